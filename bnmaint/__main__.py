@@ -1,0 +1,3 @@
+from bnmaint.cli.app import main
+
+main()

@@ -1,0 +1,1 @@
+"""Independent ways to solve a model, behind the small interface in `interface`."""

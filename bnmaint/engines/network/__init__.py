@@ -1,0 +1,1 @@
+"""The Bayesian network: the compiled engine, and the adapter to pgmpy."""

@@ -1,0 +1,1 @@
+"""One module per question. Each returns a typed result."""

@@ -1,0 +1,1 @@
+"""Tables, figures, pages and exports. No arithmetic."""
