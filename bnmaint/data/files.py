@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
@@ -20,6 +21,7 @@ _MARKS = (
 )
 _WESTERN_PAGES = ("cp1252", "mac_roman", "cp850")
 _USUAL_SIGNS = frozenset("€£°µ²³±×«»–—‘’“”…\u00a0")
+_BINARY = re.compile("[\x01-\x08\x0e-\x19]")
 
 FilePath = str | os.PathLike[str]
 
@@ -42,9 +44,16 @@ def read_bytes(path: FilePath, error: type[Error] = DataError) -> bytes:
 
 def read_text(path: FilePath, error: type[Error] = DataError) -> str:
     """The file's text, with `\\n` line ends and composed accents."""
-    text = _decode(read_bytes(path, error))
+    return decode_text(read_bytes(path, error), str(path), error)
+
+
+def decode_text(content: bytes, file: str, error: type[Error] = DataError, padded: bool = False) -> str:
+    """With `padded`, the NULs with which some exports fill their fields are dropped."""
+    text = _decode(content)
+    if padded and text is not None and "\0" in text and not _BINARY.search(text):
+        text = text.replace("\0", "")
     if text is None or "\0" in text:
-        raise error(Problem("this is not text in a known encoding; save it as UTF-8", str(path)))
+        raise error(Problem("this is not text in a known encoding; save it as UTF-8", file))
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 

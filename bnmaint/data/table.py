@@ -1,0 +1,290 @@
+"""The one table reader: CSV, TSV, workbooks and data frames, as people save them.
+
+    table = read_table(path, FIELDS, chosen={"time": flag_value})
+    lives = numbers(table.require("time"))
+
+Cells stay text until `numbers` or `dates` is asked for them. A workbook's merged cells are filled down.
+"""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import compress, islice, zip_longest
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from bnmaint.data import layout
+from bnmaint.data.column import Column, Origin, spell_lines
+from bnmaint.data.files import FilePath, decode_text, read_bytes
+from bnmaint.data.names import Field, fold, heading_keys, words
+from bnmaint.data.numbers import numbers, sure_marks
+from bnmaint.data.sheets import Sheet, frame_sheet, text_sheet
+from bnmaint.errors import DataError, Problem, listing, suggest
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TableLike: TypeAlias = "FilePath | pd.DataFrame"
+
+FRAME = "data frame"
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_CHUNK = 500  # rows turned into columns at a time; more would only feed the garbage collector
+_LEAST_SUMMED = 6  # rows above an unlabelled total; fewer may add up to the last by chance
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a table was read, for a result to show."""
+
+    file: str
+    sheet: str
+    rows: int
+    columns: Mapping[str, str]  # the heading taken for each field
+    notes: tuple[str, ...]
+
+    def content(self) -> dict[str, Any]:
+        return {**vars(self), "sheet": self.sheet or None}
+
+    def sentences(self) -> list[str]:
+        taken = ", ".join(f"{name} = '{heading}'" for name, heading in self.columns.items())
+        where = f" of sheet '{self.sheet}'" if self.sheet else ""
+        return [f"Read {self.rows:,} row{'s' * (self.rows != 1)}{where}, with the columns {taken}.", *self.notes]
+
+
+@dataclass(eq=False)
+class Table:
+    columns: Sequence[Column]
+    lines: np.ndarray  # of each row, in the file
+    origin: Origin
+    fields: Mapping[str, Field]
+    found: dict[str, Column]  # by the field's name
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def get(self, name: str) -> Column | None:
+        return self.found.get(name)
+
+    def require(self, name: str) -> Column:
+        if name not in self.found:
+            field = self.fields[name]
+            usual = listing((each.strip() for each in field.names.split(",")), 4)
+            raise self.origin.error(
+                f"no column is known as '{name}' (usual names: {usual}); name it with {field.option}. {self.choices}"
+            )
+        return self.found[name]
+
+    @property
+    def choices(self) -> str:
+        return f"The columns are: {listing((column.heading for column in self.columns), 20)}."
+
+    def reading(self) -> Reading:
+        """What was read. Ask for it last, since reading a column may add a note."""
+        taken = {name: self.found[name].heading for name in self.fields if name in self.found}
+        return Reading(self.origin.file, self.origin.sheet, len(self), taken, tuple(self.origin.notes))
+
+
+def read_table(
+    source: TableLike,
+    fields: Sequence[Field] = (),
+    chosen: Mapping[str, str | None] | None = None,
+    *,
+    sheet: str | None = None,
+    decimal: str | None = None,
+) -> Table:
+    """The table in a file or a data frame, with the column of each of `fields` that it has.
+
+    `chosen` gives, by field, the heading or the number of the column that the user named; an empty text means none.
+    """
+    named = {name: str(heading) for name, heading in (chosen or {}).items() if heading is not None}
+    if decimal not in (None, ".", ","):
+        raise DataError(f"--decimal {decimal}: the decimal mark is . or ,")
+    sought = [*fields, *(Field(name, heading.replace(",", " ")) for name, heading in named.items())]
+    file, opened = _open(source, None if sheet is None else str(sheet), sought)
+    origin = Origin(file, opened.name, opened.separator, decimal)
+    if opened.rivals:
+        origin.warn(f"only sheet '{opened.name}' is read, not {listing(opened.rivals)}; choose with --sheet")
+    columns = _data_rows(_columns(opened, origin), opened.header.headings, fields)
+    by_name = {field.name: field for field in fields}
+    return Table(columns, columns[0].lines, origin, by_name, _match(columns, by_name, named))
+
+
+def _open(source: TableLike, sheet: str | None, fields: Sequence[Field]) -> tuple[str, Sheet]:
+    if not isinstance(source, str | os.PathLike):
+        import pandas as pd
+
+        if not isinstance(source, pd.DataFrame | pd.Series):
+            raise DataError(f"a table is a file's path or a pandas DataFrame, not {type(source).__name__}")
+        return FRAME, frame_sheet(pd.DataFrame(source))
+    file, content = str(source), read_bytes(source)
+    if content.startswith(_WORKBOOK_MARKS):
+        from bnmaint.data.workbook import workbook_sheet
+
+        return file, workbook_sheet(content, file, sheet, fields)
+    if sheet is not None:
+        raise DataError(Problem("this is not a workbook, so it has no sheets; leave out --sheet", file))
+    if Path(file).suffix.lower() in (".yaml", ".yml", ".json", ".xml", ".pdf") or content.startswith(b"<"):
+        raise DataError(Problem("this is not a table; give a CSV, TSV or xlsx file", file))
+    return file, text_sheet(decode_text(content, file, padded=True), file, fields)
+
+
+def _columns(sheet: Sheet, origin: Origin) -> list[Column]:
+    above = [line for line, _ in islice(sheet.rows, sheet.header.first)][: sheet.header.above]
+    if above:
+        origin.note(f"Left out above the table: {spell_lines(above)}.")
+    lines: list[int] = []
+    cells: list[list[str]] = [[] for _ in sheet.header.headings]
+    while chunk := list(islice(sheet.rows, _CHUNK)):
+        parts = list(zip_longest(*(row for _, row in chunk), fillvalue=""))
+        if len(parts) > len(cells):
+            cells += [[""] * len(lines) for _ in parts[len(cells) :]]
+        for column, part in zip_longest(cells, parts, fillvalue=("",) * len(chunk)):
+            shared: dict[str, str] = {}  # repeated cells are kept once
+            column += map(shared.setdefault, part, part) if sheet.separator else part
+        lines += (line for line, _ in chunk)
+    if not lines:
+        raise origin.error("there are no rows below the header" if sheet.header.headings else "the file is empty")
+    origin.marks = sure_marks(cell for column in cells for cell in column[: layout.HEAD_ROWS])
+    numbered = np.array(lines)
+    return [
+        Column(heading or f"column {i + 1}", column, numbered, origin)
+        for i, (heading, column) in enumerate(zip_longest(sheet.header.headings, cells))
+    ]
+
+
+def _data_rows(columns: list[Column], headings: Sequence[str], fields: Sequence[Field]) -> list[Column]:
+    """The columns without totals, comments and repeated headers, each of which is noted."""
+    origin = columns[0].origin
+    columns = _without(columns, _other_rows(columns, headings, fields))
+    if not len(columns[0].lines):
+        raise origin.error("there are no rows of data below the header")
+    for extra in columns[len(headings) :] if headings else ():
+        Column("", extra.raw, extra.lines, origin).refuse(
+            (row for row, cell in enumerate(extra.cells) if cell),
+            "the row has more cells than the header, {} among them; put quotes round a cell that holds the separator",
+        )
+    named = [*headings, *[""] * len(columns)]
+    columns = [column for column, name in zip(columns, named, strict=False) if name or any(map(str.strip, column.raw))]
+    if _ends_in_sums(columns):
+        origin.warn("the last row is the sum of the others, so it is left out as a total", int(columns[0].lines[-1]))
+        return _without(columns, {len(columns[0].lines) - 1: "a total"})
+    return columns
+
+
+def _without(columns: list[Column], reasons: Mapping[int, str]) -> list[Column]:
+    if not reasons:
+        return columns
+    lines, origin = columns[0].lines, columns[0].origin
+    for reason in dict.fromkeys(reasons.values()):
+        left_out = lines[sorted(row for row, why in reasons.items() if why == reason)]
+        origin.note(f"Left out as {reason}: {spell_lines(left_out)}.")
+    kept = np.ones(len(lines), bool)
+    kept[list(reasons)] = False
+    lines, keep = lines[kept], kept.tolist()
+    return [Column(column.heading, list(compress(column.raw, keep)), lines, origin) for column in columns]
+
+
+def _other_rows(columns: list[Column], headings: Sequence[str], fields: Sequence[Field]) -> dict[int, str]:
+    def cells_of(row: int) -> list[str]:
+        return [" ".join(column.raw[row].split()) for column in columns]
+
+    reasons = dict.fromkeys(_totals(columns, fields), "a total")
+    first = re.escape(headings[0].lower() if headings and headings[0] else "#")
+    for row in _rows_holding(columns[0], re.compile(rf"#|```|//|{first}")):
+        if layout.is_comment(cells_of(row)):
+            reasons[row] = "a comment"
+        elif headings and cells_of(row)[: len(headings)] == list(headings):
+            reasons[row] = "the header again"
+    lines = columns[0].lines
+    for row in range(len(lines) - 1, max(len(lines) - 10, 0), -1):
+        texts = list(filter(None, cells_of(row)))
+        if row not in reasons and (len(texts) > 1 or layout.is_figure(texts[0]) or len(words(texts[0])) < 2):
+            break
+        if lines[row] > lines[row - 1] + 1 or (len(headings) > 1 and len(words(texts[0])) > 2):
+            reasons |= {below: "a footnote" for below in range(row, len(lines)) if below not in reasons}
+    return reasons
+
+
+def _rows_holding(column: Column, pattern: re.Pattern[str]) -> Iterator[int]:
+    text = "\0".join(column.raw).lower()
+    row = position = 0
+    while found := pattern.search(text, position):
+        row += text.count("\0", position, found.start())
+        yield row
+        position = text.find("\0", found.start())
+        if position < 0:
+            return
+
+
+def _totals(columns: list[Column], fields: Sequence[Field]) -> Iterator[int]:
+    for place, column in enumerate(columns):
+        if any(field.holds_total and field.rank(column.heading) is not None for field in fields):
+            continue
+        names: set[str] = set()
+        for row in _rows_holding(column, layout.MAY_BE_TOTAL):
+            label = layout.total_label([each.raw[row].strip() for each in columns])
+            if label is None or label[0] != place:
+                continue
+            if label[1] and not names:
+                names = {fold(cell) for cell in set(column.raw)} | {fold(each.heading) for each in columns}
+            # `Total pumps` is a subtotal only if there are pumps; `Total blackout` is a cause.
+            if not label[1] or label[1] in names or label[1].isdecimal():
+                yield row
+
+
+def _ends_in_sums(columns: list[Column]) -> bool:
+    """Whether the last row has nothing but the sums of its columns."""
+    ending = [column for column in columns if column.raw[-1].strip()]
+    least = _LEAST_SUMMED if len(ending) == len(columns) else 2
+    if len(columns[0].lines) <= least or not all(layout.is_figure(column.raw[-1].strip()) for column in ending):
+        return False
+    try:
+        for column in ending:
+            for count in (layout.HEAD_ROWS, len(column.raw)):  # the first rows are enough to clear most tables
+                cells = [*column.raw[:-1][:count], column.raw[-1]]
+                quiet = Origin("", separator=column.origin.separator, marks=column.origin.marks or frozenset("."))
+                *parts, last = numbers(Column("", cells, column.lines, quiet), blank=True).tolist()
+                total = float(np.nansum(parts))
+                if total > last * 1.0001 or np.count_nonzero(parts) < least:
+                    return False
+            if not math.isclose(total, last, rel_tol=1e-5):
+                return False
+    except DataError:
+        return False
+    return True
+
+
+def _match(columns: Sequence[Column], fields: Mapping[str, Field], named: Mapping[str, str]) -> dict[str, Column]:
+    found = {name: _named_column(columns, text, fields[name].option) for name, text in named.items() if text}
+    for name, field in fields.items():
+        free = [column for column in columns if column not in found.values() and name not in named]
+        ranks = {column: rank for column in free if (rank := field.rank(column.heading)) is not None}
+        best = [column for column, rank in ranks.items() if rank == min(ranks.values())]
+        if len(best) > 1:
+            places = listing(f"'{column.heading}' (column {columns.index(column) + 1})" for column in best)
+            raise best[0].origin.error(f"{places} could each be '{name}'; choose one with {field.option}")
+        if best:
+            found[name] = best[0]
+    return found
+
+
+def _named_column(columns: Sequence[Column], text: str, flag: str) -> Column:
+    origin, key = columns[0].origin, heading_keys(text)[:1]
+    for found in (
+        [column for column in columns if column.heading == text.strip()],
+        [column for column in columns if key and heading_keys(column.heading)[:1] == key],
+        [column for column in columns if key and key[0] in heading_keys(column.heading)],
+        [column for place, column in enumerate(columns, 1) if str(place) == text.strip()],
+    ):
+        if len(found) > 1:
+            places = listing(columns.index(column) + 1 for column in found)
+            raise origin.error(f"{flag} {text}: columns {places} all have that name; give the number of one")
+        if found:
+            return found[0]
+    raise origin.error(f"{flag}: there is no column '{text}'{suggest(text, [column.heading for column in columns])}")
