@@ -29,6 +29,7 @@ _HAZARD_BREAKS = np.array([1e-15, 1e-10, 1e-6, 1e-3, 0.05, 0.5, 2, 6, 15, 40, 10
 _RANGE_BREAKS = np.exp(-np.array([0, 1, 3, 7, 14, 24, 37.0]))
 LAST_HAZARD = 700.0  # no unit outlives it, in floating point
 LAST_DISCOUNT = 45.0  # discount rate times age, past which nothing has a present value
+DISCOUNT_PIECES = 4  # panels that follow the discount, where the life is much the longer
 _MOST_NODES = 1 << 19  # held in memory at once
 
 
@@ -209,7 +210,9 @@ class Life:
 
     def _integrate(self, age: np.ndarray, discount_rate: float = 0.0) -> np.ndarray:
         end = np.minimum(age, self.age_at(LAST_HAZARD))
-        ages, weights = self.quadrature(np.minimum(end, LAST_DISCOUNT / discount_rate) if discount_rate else end)
+        if discount_rate:
+            end = np.minimum(end, LAST_DISCOUNT / discount_rate)
+        ages, weights = self.quadrature(end, DISCOUNT_PIECES if discount_rate else 1)
         return (weights * np.exp(-self.cumulative_hazard(ages) - discount_rate * ages)).sum(axis=1)
 
     @np.errstate(all="ignore")

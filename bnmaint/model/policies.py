@@ -16,7 +16,20 @@ from bnmaint.model.shapes import Aging, Means
 
 SIMULATED_KINDS = ("modified_block", "opportunistic")
 MINIMAL_KINDS = ("minimal_repair", "overhaul", "imperfect")  # a failure is repaired, and leaves the age as it was
-MOST_PERIODS = 10_000  # of `imperfect`, which is summed period by period
+# The numbers that each kind needs. `running_cost` may have a `horizon`, and then `interventions` for its interval.
+KEYS = {
+    "run_to_failure": (),
+    "age": ("interval",),
+    "block": ("interval",),
+    "minimal_repair": ("interval",),
+    "overhaul": ("interval", "periods", "degradation"),
+    "imperfect": ("interval", "periods", "restoration"),
+    "running_cost": ("interval",),
+    "modified_block": ("interval", "min_age"),
+    "opportunistic": ("interval", "min_age"),
+}
+MOST_PERIODS = 10_000  # that differ from each other, and so are summed one by one
+_SETTLED = 1e-13  # an effective age this near to its limit has reached it
 
 Numbers = Mapping[str, Any]
 
@@ -56,24 +69,35 @@ def _overhaul(life: Life, numbers: Numbers) -> Counts:
 
 def _imperfect(life: Life, numbers: Numbers) -> Counts:
     interval, periods, failures = numbers["interval"], numbers["periods"], np.zeros(())
-    for period, age in enumerate(starting_ages(numbers)):
+    for age, repeats in starting_ages(numbers):
         within = life.cumulative_hazard(age + interval) - life.cumulative_hazard(age)
-        failures = failures + np.where(period < periods, within, 0)
+        failures = failures + np.where(repeats > 0, repeats * within, 0)
     return Counts(periods * interval, failures, periods - 1, 1.0)
 
 
-def starting_ages(numbers: Numbers) -> Iterator[Any]:
-    """The effective age at the start of each period of the policy `imperfect`."""
-    most = int(np.max(numbers["periods"]))
-    if most > MOST_PERIODS:
-        raise Unsupported(f"the policy imperfect has {most:,} periods, and the limit is {MOST_PERIODS:,}")
+def starting_ages(numbers: Numbers) -> Iterator[tuple[Any, Any]]:
+    """The effective age at the start of each period of the policy `imperfect`, and how many periods start at it."""
+    periods, restoration = numbers["periods"], numbers["restoration"]
+    distinct = int(np.max(np.minimum(periods, periods_to_settle(restoration))))
+    check_periods("imperfect", distinct)
     age = 0.0
-    for _ in range(most):
-        yield age
-        age = (1 - numbers["restoration"]) * (age + numbers["interval"])
+    for period in range(distinct):
+        yield age, np.clip(periods - period, 0, np.inf if period == distinct - 1 else 1)
+        age = (1 - restoration) * (age + numbers["interval"])
 
 
-_COUNTS: dict[str, Callable[[Life, Numbers], Counts]] = {
+def periods_to_settle(restoration: Any) -> Any:
+    """After so many periods of the policy `imperfect`, all start at the same effective age."""
+    with np.errstate(divide="ignore"):
+        return np.ceil(np.log(_SETTLED) / -np.abs(np.log1p(-np.asarray(restoration, dtype=float)))) + 1
+
+
+def check_periods(kind: str, distinct: float) -> None:
+    if distinct > MOST_PERIODS:
+        raise Unsupported(f"the policy {kind} has {distinct:,.0f} periods, and the limit is {MOST_PERIODS:,}")
+
+
+COUNTS: dict[str, Callable[[Life, Numbers], Counts]] = {
     "run_to_failure": _run_to_failure,
     "age": _age,
     "block": _block,
@@ -94,7 +118,7 @@ def runs_within_horizon(numbers: Numbers) -> tuple[Any, Any, Any]:
     return interventions, run, horizon - interventions * run
 
 
-def _running_cost(process: Aging, env: Env, numbers: Numbers) -> Counts:
+def running_cost_counts(process: Aging, env: Env, numbers: Numbers) -> Counts:
     if "horizon" not in numbers:
         interval = numbers["interval"]
         return Counts(interval, services=1.0, running_cost=running_cost_until(process, env, interval))
@@ -104,34 +128,41 @@ def _running_cost(process: Aging, env: Env, numbers: Numbers) -> Counts:
     return Counts(numbers["horizon"], services=interventions, running_cost=cost)
 
 
+def missing_keys(process: Aging) -> list[str]:
+    """The numbers that the process's kind of policy needs, and that were left out."""
+    if process.kind == "running_cost" and {"horizon", "interventions"} <= set(process.policy):
+        return []
+    return [key for key in KEYS[process.kind] if key not in process.policy]
+
+
 def policy_numbers(process: Aging, env: Env) -> dict[str, np.ndarray]:
     """The policy's numbers that were given, ready to broadcast with the process's tables."""
     return {key: over_parents(process, expr.evaluate(env)) for key, expr in process.policy.items()}
 
 
-def why_simulated(process: Aging, env: Env) -> str | None:
-    """The reason why the policy has no closed form, or None when it has one."""
-    if process.kind in SIMULATED_KINDS:
-        return f"the policy {process.kind} has no closed form"
-    own = 0 if process.kind in MINIMAL_KINDS else 1
+def why_simulated(process: Aging, env: Env, kind: str | None = None) -> str | None:
+    """The reason why the process's policy, or another `kind` in its place, has no closed form; None when it has one."""
+    kind = kind or process.kind
+    if kind in SIMULATED_KINDS:
+        return f"the policy {kind} has no closed form"
+    own = 0 if kind in MINIMAL_KINDS else 1
     given = process.corrective_restoration
-    if process.law and given is not None and np.any(given.evaluate(env) != own):
-        return f"the policy {process.kind} has a closed form only with a corrective_restoration of {own}"
+    if kind != "running_cost" and given is not None and np.any(given.evaluate(env) != own):
+        return f"the policy {kind} has a closed form only with a corrective_restoration of {own}"
     return None
 
 
-def cycle_counts(process: Aging, env: Env, numbers: Numbers) -> Counts:
-    """One cycle of the process's kind of policy, with these `numbers` for its keys."""
-    reason = why_simulated(process, env)
-    if reason:
+def cycle_counts(process: Aging, env: Env) -> Counts:
+    """One cycle of the process's policy."""
+    if reason := why_simulated(process, env):
         raise Unsupported(f"{reason}; use --engine simulation")
-    try:
-        with np.errstate(all="ignore"):
-            if process.kind == "running_cost":
-                return _running_cost(process, env, numbers)
-            return _COUNTS[process.kind](Life.of(process, env), numbers)
-    except KeyError as missing:
-        raise ModelError(f"the policy {process.kind} has no {missing}; give one, or run `bnmaint policy`") from None
+    if missing := missing_keys(process):
+        raise ModelError(f"the policy {process.kind} has no {missing[0]}; give one, or run `bnmaint policy`")
+    numbers = policy_numbers(process, env)
+    with np.errstate(all="ignore"):
+        if process.kind == "running_cost":
+            return running_cost_counts(process, env, numbers)
+        return COUNTS[process.kind](Life.of(process, env), numbers)
 
 
 def cycle_means(process: Aging, env: Env) -> Means:
@@ -139,7 +170,7 @@ def cycle_means(process: Aging, env: Env) -> Means:
 
     The arrays of `env` must be real: derivatives are taken by finite differences.
     """
-    run, failures, services, renewals, running_cost = cycle_counts(process, env, policy_numbers(process, env))
+    run, failures, services, renewals, running_cost = cycle_counts(process, env)
     planned = services + renewals
     with np.errstate(all="ignore"):
         means = np.broadcast_arrays(
@@ -150,7 +181,5 @@ def cycle_means(process: Aging, env: Env) -> Means:
             services * process.preventive_cost.evaluate(env) + renewals * process.renewal_cost.evaluate(env),
         )
     if not all(np.isfinite(mean).all() for mean in means):
-        raise ModelError(
-            f"a cycle of the policy {process.kind} has no finite length or cost; check the units of its life and interval"
-        )
+        raise ModelError(f"a cycle of the policy {process.kind} has no finite length or cost; check its units of time")
     return Means(*means)

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from bnmaint.errors import Unsupported
-from bnmaint.model.life import LAST_DISCOUNT, Life
+from bnmaint.model.life import DISCOUNT_PIECES, LAST_DISCOUNT, Life
 
 MOST_TERMS = 1 << 15  # reached by a life that varies by under 1%, over some thousands of lives
 
@@ -31,24 +31,31 @@ def renewal_function(life: Life, interval: Any, discount_rate: float = 0.0, stop
     with np.errstate(all="ignore"):
         if discount_rate:
             interval = np.minimum(interval, LAST_DISCOUNT / discount_rate)
-        failed, survival = life.distribution(interval), life.survival(interval)
-        first = failed
-        if discount_rate:
-            first = life.each(lambda one, span: _first_failure(one, span, discount_rate), interval)
-        terms = _terms_needed(life, interval)
+        failed, early = life.distribution(interval), life.distribution(np.divide(interval, 2))
+        # A second failure needs a life under half the interval. That bounds the rest, and keeps the digits of a small M.
+        most = np.minimum(failed**2 / life.survival(interval), 2 * early / (1 - early))
+        matters = most > 1e-14 * failed
+        terms = _terms_needed(life, np.where(matters, interval, 0))
         later = np.zeros(np.broadcast_shapes(terms.shape, np.shape(stop_factor)))
-        for count in np.unique(terms[failed > 1e-17]):
+        for count in np.unique(terms[matters]):
 
             def solve(one: Life, span: np.ndarray, factor: np.ndarray, count: int = int(count)) -> np.ndarray:
                 return _later_failures(one, span, factor, discount_rate, count)
 
-            later += life.each(solve, interval, stop_factor, where=(terms == count) & (failed > 1e-17))
-        # n failures need n short lives, which bounds the rest of the series and keeps the digits of a small M.
-        return first + np.clip(later, 0, failed**2 / survival)
+            later += life.each(solve, interval, stop_factor, where=(terms == count) & matters)
+        return first_failure(life, interval, discount_rate) + np.clip(later, 0, most)
+
+
+def first_failure(life: Life, age: Any, discount_rate: float = 0.0) -> np.ndarray:
+    """The probability of failing before that age, each failure counting for its present value."""
+    if not discount_rate:
+        return life.distribution(age)
+    span = np.minimum(age, LAST_DISCOUNT / discount_rate)
+    return life.each(lambda one, end: _first_failure(one, end, discount_rate), span)
 
 
 def _first_failure(life: Life, span: np.ndarray, discount_rate: float) -> np.ndarray:
-    ages, weights = life.quadrature(span)
+    ages, weights = life.quadrature(span, DISCOUNT_PIECES)
     area = (weights * np.exp(-discount_rate * ages) * life.distribution(ages)).sum(axis=1)
     return (np.exp(-discount_rate * span) * life.distribution(span))[:, 0] + discount_rate * area
 
