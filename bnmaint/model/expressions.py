@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterable, Mapping
 from functools import reduce
 from typing import Any, NamedTuple
@@ -14,9 +13,13 @@ Env = Mapping[str, Any]
 
 
 def _snap(value: Any) -> Any:
-    """Drop the rounding residue of a difference such as 1 - 0.7 - 0.3, which must be an impossible state."""
+    """A small difference from 1, rid of its rounding: 1 - 0.7 - 0.3 is 0, and 1 - 0.9999999999 is 1e-10."""
     real = np.real(value)
-    return value - np.where((real < 5e-16) & (real > -1e-9), real, 0.0)
+    if not np.min(real) < 1e-5:
+        return value
+    decimal = np.maximum(np.round(real, 15), 0.0)
+    meant = np.where((np.abs(real - decimal) < 2.3e-16) | ((real < 0) & (real > -1e-9)), decimal, real)
+    return meant + (value - real) if np.iscomplexobj(value) else meant
 
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
@@ -144,6 +147,8 @@ def _balanced(op: str, items: list[Expr], neutral: Expr) -> Expr:
 
 def complement(expr: Expr) -> Expr:
     """1 - `expr`, rearranged so that a small result keeps its digits."""
+    if expr.op == "snap":
+        return complement(expr.args[0])
     if expr.op == "-" and expr.args[0] == ONE:
         return expr.args[1]
     if expr.op == "exp":
@@ -151,12 +156,11 @@ def complement(expr: Expr) -> Expr:
     if expr.op == "*" and any(_is_near_one(arg) for arg in expr.args):
         first, second = expr.args
         return apply("+", complement(first), apply("*", first, complement(second)))
-    difference = apply("-", ONE, expr)
-    return difference if expr.op == "name" or not math.isfinite(expr.constant or 0) else apply("snap", difference)
+    return apply("snap", apply("-", ONE, expr))
 
 
 def _is_near_one(expr: Expr) -> bool:
     """Whether `expr` has a factor whose complement is known without a subtraction."""
-    if expr.op == "*":
+    if expr.op in ("*", "snap"):
         return any(_is_near_one(arg) for arg in expr.args)
     return expr.op == "exp" or (expr.op == "-" and expr.args[0] == ONE)

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bnmaint.model.expressions import Env, Expr
+from bnmaint.model.ranges import Range
 
 OUTPUT = ""
 UP_DOWN = ("up", "down")
@@ -150,7 +151,9 @@ class Shape:
     process: Cycle | Aging | Chain | Solved | None = None
     detail: str | None = None
     settings: Mapping[str, Expr] = field(default_factory=dict)  # every parameter, those left at a default included
+    ranges: Mapping[str, Range] = field(default_factory=dict)  # of every parameter, those left out included
     checks: tuple[Check, ...] = ()
+    tied: tuple[str, ...] = ()  # keys that must sum to 1 with others
     absolute: bool = False  # the nodes bear their full names, as in a block that stands for its members
 
     @cached_property

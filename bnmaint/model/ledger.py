@@ -1,0 +1,171 @@
+"""Reading numbers, and entering each under its path."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from graphlib import CycleError, TopologicalSorter
+
+import numpy as np
+
+from bnmaint.model import syntax
+from bnmaint.model.expressions import Expr, name, number
+from bnmaint.model.numbers import Numbers
+from bnmaint.model.ranges import NUMBER, Range
+from bnmaint.model.reading import Reader, Skip, kind_of, skipping
+from bnmaint.model.tree import Keys, Text, Tree
+from bnmaint.model.units import HOURS_IN
+
+_UNIT_ADVICE = {
+    1: "this is a time; write it as in 8 h",
+    -1: "this is a rate; write it as in 0.5 /y",
+    0: "this is a pure number, and takes no unit",
+}
+
+
+class Ledger:
+    """A number that could not be read is entered as NaN, so that the rest of the file can still be checked."""
+
+    def __init__(self, reader: Reader, time_unit: str, parameters: Mapping[str, float] | None = None) -> None:
+        self.reader, self.time_unit = reader, time_unit
+        self.parameters = dict(parameters or {})
+        self.index: dict[str, int] = {}
+        self.values: list[float] = []
+        self.ranges: list[Range] = []
+        self.lines: list[int] = []
+        self.formulas: dict[int, Expr] = {}
+        self.structural: set[int] = set()
+        self.tied: set[int] = set()
+
+    def read_parameters(self, section: Keys) -> None:
+        uses: dict[str, list[str]] = {}
+        for key, node in section.items():
+            self.parameters[str(key)] = math.nan
+            with skipping():
+                self.reader.new_name(key, node.line, "parameters")
+                if key in HOURS_IN or key in syntax.FUNCTIONS or syntax.plain_number(key) is not None:
+                    raise self.reader.fault(
+                        node.line, "parameters", f"'{key}' is a unit, a function or a number; choose another name"
+                    )
+                uses[key] = []
+        for key in uses:
+            with skipping():
+                uses[key] = self.formula(section[key], f"parameters.{key}").expr.names()
+        try:
+            order = list(TopologicalSorter(uses).static_order())
+        except CycleError as error:
+            loop = error.args[1][::-1]
+            message = f"these parameters define each other in a loop: {' -> '.join(loop[:12])}"
+            self.reader.fault(section[loop[0]].line, "parameters", message)
+            return
+        for key in order:
+            self.parameters[key] = self.values[self.add(section[key], f"parameters.{key}", NUMBER)]
+
+    def formula(self, node: Tree, path: str, free: tuple[str, ...] = ()) -> syntax.Typed:
+        """What was typed, over the parameters' names and those in `free`."""
+        if not isinstance(node, Text):
+            raise self.reader.fault(node.line, path, f"this takes a number, not {kind_of(node)}")
+        known = self.parameters if not free else {**self.parameters, **dict.fromkeys(free, 0.0)}
+        try:
+            typed = syntax.parse(node, self.time_unit, known)
+        except syntax.Malformed as failure:
+            raise self.reader.fault(node.line, path, str(failure)) from None
+        for used in typed.expr.names():
+            if used not in known:
+                if not known:
+                    raise self.reader.fault(node.line, path, f"'{used}' is not a number, nor one of `parameters`")
+                raise self.reader.unknown("number or parameter", used, known, node.line, path)
+        return typed
+
+    def add(self, node: Tree, path: str, allowed: Range) -> int:
+        """Enter a typed number, and give its index."""
+        if path in self.index:
+            return self.index[path]
+        try:
+            value, expr = self._read(node, path, allowed)
+        except Skip:
+            value, expr = math.nan, None
+        return self.enter(path, value, allowed, node.line, None if expr is None else over_paths(expr))
+
+    def enter(self, path: str, value: float, allowed: Range, line: int, formula: Expr | None = None) -> int:
+        i = self.index.setdefault(path, len(self.values))
+        if i == len(self.values):
+            self.values.append(value)
+            self.ranges.append(allowed)
+            self.lines.append(line)
+            if formula is not None and formula.constant is None:
+                self.formulas[i] = formula
+        return i
+
+    def value(self, node: Tree, path: str, allowed: Range) -> float:
+        """A number that is not entered."""
+        return _known(self._read(node, path, allowed)[0])
+
+    def fixed(self, node: Tree, path: str, allowed: Range) -> float:
+        """A number on which the model's form hangs, so that it cannot vary by samples."""
+        return self.pin(self.add(node, path, allowed))
+
+    def pin(self, index: int) -> float:
+        self.structural.add(index)
+        return _known(self.values[index])
+
+    def level(self, node: Tree, path: str, allowed: Range) -> Fraction:
+        """A capacity that is a key, and so has no path."""
+        value, expr = self._read(node, path, allowed)
+        self.structural.update(self.index[used] for used in (over_paths(expr).names() if expr else ()))
+        return syntax.exact(_known(value))
+
+    def _read(self, node: Tree, path: str, allowed: Range) -> tuple[float, Expr | None]:
+        value, expr = (syntax.plain_number(node) if isinstance(node, Text) else None), None
+        if value is None:
+            expr, power = self.formula(node, path)
+            if any(math.isnan(self.parameters[used]) for used in expr.names()):
+                raise Skip
+            if power is not None and allowed.time_power not in (None, power):
+                raise self.reader.fault(node.line, path, f"'{node}': {_UNIT_ADVICE[allowed.time_power or 0]}")
+            value = float(expr.evaluate(self.parameters))
+            if allowed.whole and math.isfinite(value) and math.isclose(value, round(value), rel_tol=1e-14):
+                value = float(round(value))
+        if not allowed.holds(value):
+            raise self.reader.fault(node.line, path, _out_of_range(str(node), value, allowed))
+        return value + 0.0, expr
+
+    def freeze(self) -> Numbers:
+        for i, formula in reversed(self.formulas.items()):
+            for marked in (self.structural, self.tied):
+                if i in marked and (marked is self.structural or formula.op == "name"):
+                    marked.update(self.index[path] for path in formula.names() if path in self.index)
+        values = np.array(self.values, dtype=float)
+        values.flags.writeable = False
+        return Numbers(
+            tuple(self.index),
+            dict(self.index),
+            values,
+            tuple(self.ranges),
+            tuple(self.lines),
+            dict(self.formulas),
+            frozenset(self.structural),
+            frozenset(self.tied),
+        )
+
+
+def over_paths(expr: Expr) -> Expr:
+    """A typed formula with each parameter under its path."""
+    return expr.substitute(lambda used: name(f"parameters.{used}")) if expr.op != "number" else number(expr.args[0])
+
+
+def _known(value: float) -> float:
+    if math.isnan(value):
+        raise Skip
+    return value
+
+
+def _out_of_range(typed: str, value: float, allowed: Range) -> str:
+    if math.isinf(value):
+        return f"'{typed}' is not a finite number: it is too large, or divides by zero"
+    if math.isnan(value):
+        return f"'{typed}' is not a number: the formula has no value"
+    shown = typed if syntax.plain_number(typed) is not None else f"'{typed}', which is {value:.10g},"
+    advice = f"; for a percentage write {value:g}%" if allowed.high == 1 and 1 < value <= 100 else ""
+    return f"{shown} is out of range: it must be {allowed.wording}{advice}"

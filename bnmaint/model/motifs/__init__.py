@@ -1,0 +1,1 @@
+"""The motif language: definitions, the library, and making a definition concrete for one component."""
