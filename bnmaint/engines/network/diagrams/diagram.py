@@ -39,11 +39,12 @@ class Diagram:
         stop: Container[str] = (),
         given: Mapping[str, bool] | None = None,
         watch: Iterable[str] = (),
+        order: Sequence[str] | None = None,
     ) -> None:
         self.watch = tuple(watch)
         inner = gates_below(gates, top, stop)
         links = {name: link_order(gate) for name, gate in inner.items() if gate.kind == "network"}
-        program = Program(inner, next(orders(inner, links)), links)
+        program = Program(inner, order or next(orders(inner, links)), links)
         named = program.references
         evidence = program.all_of(named[name] ^ (not is_up) for name, is_up in (given or {}).items())
         roots = [program.choose(named[top] ^ negated, evidence, FALSE) for negated in (0, 1)]
