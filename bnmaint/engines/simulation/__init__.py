@@ -65,4 +65,6 @@ def price(
     """
     from bnmaint.engines.simulation import pricing
 
-    return pricing.price(model, settings, discount_rate, events, pricing.Options(None, seed, workers, cluster, progress))
+    return pricing.price(
+        model, settings, discount_rate, events, pricing.Options(None, seed, workers, cluster, progress)
+    )

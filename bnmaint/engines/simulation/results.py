@@ -10,7 +10,7 @@ import numpy as np
 
 from bnmaint.engines.interface import Costs, UpDown
 
-# For each aging component named, the policy's keys that replace the model's: `kind`, `interval`, `min_age`, `periods`...
+# By aging component, the policy's keys that replace the model's: `kind`, `interval`, `min_age`, `periods`...
 Setting = Mapping[str, Mapping[str, Any]]
 Interval = tuple[float, float]  # 95%
 

@@ -1,0 +1,1 @@
+"""The event loop. `loop.simulate` is compiled; the functions that it calls are compiled into it."""

@@ -1,0 +1,40 @@
+"""How the loop is compiled and cached."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from numba import njit
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# The loop allocates nothing, and counting references to its arrays would cost more than an event.
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+
+
+def part(function: Function) -> Function:
+    """Compiled with the loop that calls it. From Python it remains a plain function."""
+    return register_jitable(**_OPTIONS)(function)
+
+
+def inlined(function: Function) -> Function:
+    """A part that runs for every event."""
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
+
+
+def entry(function: Function) -> Function:
+    """Compiled on its first call, and cached. It releases the GIL, so threads run it on all cores."""
+    try:
+        return njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    except RuntimeError:  # no folder can be written to hold the cache
+        return njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+
+
+def sources_digest() -> int:
+    """Changes with any file of the loop, whereas numba's cache watches only that of the entry."""
+    text = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    return int.from_bytes(hashlib.sha256(text).digest()[:7])
