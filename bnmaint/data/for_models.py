@@ -38,3 +38,21 @@ def read_demand(
     cells.refuse(levels < 0, "{} is below zero, which a demand cannot be")
     exact = {level: Fraction(f"{level:.15g}") for level in set(levels.tolist())}
     return [exact[level] for level in levels.tolist()]
+
+
+@_keys_for_flags()
+def fitted_life(
+    path: FilePath,
+    law: str,
+    time_unit: str,
+    *,
+    failure: str | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    **columns: str | None,
+) -> dict[str, float]:
+    """The law's parameters in `time_unit`. `columns` may name `time`, `event`, `censored`, `entry` and `count`."""
+    from bnmaint.data.lifetimes import law_named, read_lifetimes
+
+    wanted = law_named(law)
+    return read_lifetimes(path, columns, failure, sheet, decimal).converted(time_unit).fitted(wanted).parameters
