@@ -1,8 +1,8 @@
 """The renewal cycle of each closed-form policy, with everything in it counted for its present value.
 
-A cost is paid when its stop starts, and stops are exponential in length. If a cycle's discounted run and stops last L, the
-next cycle is worth 1 - rate * L of it. So rate times the present value of all cycles is the cycle's discounted cost
-over L: the same ratio as without discounting.
+A cost is paid when its stop starts, and stops are exponential in length. If a cycle's discounted run and stops last
+L, the next cycle is worth 1 - rate * L of it. So rate times the present value of all cycles is the cycle's discounted
+cost over L: the same ratio as without discounting.
 """
 
 from __future__ import annotations
@@ -52,7 +52,7 @@ def _series(fading: Any, terms: Any) -> Any:
 
 
 def _period(life: Life, interval: Any, age: Any, factor: Any, discount: Discount) -> tuple[Any, Any, Any]:
-    """Under minimal repair from `age`, with the hazard times `factor`: the run, the failures, and -log of what is left."""
+    """Minimal repair from `age`, the hazard times `factor`: the run, the failures, and -log of the value left."""
     rate = discount.rate
 
     def integral(one: Life, span: Any, start: Any, times: Any, loss: Any, failures: bool) -> np.ndarray:

@@ -32,7 +32,7 @@ def renewal_function(life: Life, interval: Any, discount_rate: float = 0.0, stop
         if discount_rate:
             interval = np.minimum(interval, LAST_DISCOUNT / discount_rate)
         failed, early = life.distribution(interval), life.distribution(np.divide(interval, 2))
-        # A second failure needs a life under half the interval. That bounds the rest, and keeps the digits of a small M.
+        # A second failure needs a life under half the interval. That bounds the rest, and a small M keeps its digits.
         most = np.minimum(failed**2 / life.survival(interval), 2 * early / (1 - early))
         matters = most > 1e-14 * failed
         terms = _terms_needed(life, np.where(matters, interval, 0))

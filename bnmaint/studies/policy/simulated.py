@@ -1,0 +1,217 @@
+"""Policies that only simulation can price: a unit on its own where it is independent, and otherwise the whole plant."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from bnmaint.engines import simulation
+from bnmaint.engines.interface import Progress
+from bnmaint.engines.simulation import Price, Setting
+from bnmaint.model.expressions import ONE, ZERO
+from bnmaint.model.model import Model
+from bnmaint.model.parts import SYSTEM, Gate, Instance
+from bnmaint.model.policies import MINIMAL_KINDS
+from bnmaint.model.shapes import OUTPUT, Node, Shape, Table
+from bnmaint.studies.policy import closed_form
+from bnmaint.studies.policy.noisy_search import FINAL_EVENTS, REPORT, Sample, curve_around, improve
+from bnmaint.studies.policy.plant import Plant
+from bnmaint.studies.policy.result import Advice, Priced, Totals
+from bnmaint.studies.policy.units import SIMPLER, Figures, Policy, Stakes, Unit
+
+MOST_SIMULATED = 40  # components whose policies are searched by simulation
+_MOST_ROUNDS = 4
+_STREAMS = 3
+_NEVER_STOPS = {"kind": "running_cost", "interval": math.inf}
+
+
+@dataclass(frozen=True)
+class Simulator:
+    seed: int = 0
+    workers: int | None = None
+    progress: Progress | None = None
+
+    def price(self, model: Model, settings: Sequence[Setting], rate: float, events: int, stream: int) -> list[Price]:
+        return simulation.price(model, settings, rate, events, self.seed * _STREAMS + stream, self.workers)
+
+    def tell(self, share: float, text: str) -> None:
+        if self.progress:
+            self.progress(share, text)
+
+
+def _setting(policy: Policy) -> dict[str, Any]:
+    if policy == Policy(policy.kind) and policy.kind != "running_cost":
+        return {"kind": "minimal_repair" if policy.kind in MINIMAL_KINDS else "run_to_failure", "interval": math.inf}
+    return {"kind": policy.kind, **policy.numbers}
+
+
+def closed_twin(unit: Unit, policy: Policy) -> Policy | None:
+    """The policy with a closed form that does the same as this one, if there is one."""
+    if not unit.simulated(policy.kind):
+        return policy
+    restoration = unit.restoration(policy.kind)
+    if policy == Policy(policy.kind) and restoration in (0, 1):
+        return Policy("age" if restoration else "minimal_repair")
+    # On its own, a unit has no other's stop to share.
+    simpler = policy.kind == "opportunistic" or (policy.kind == "modified_block" and policy.min_age == 0)
+    return Policy(SIMPLER[policy.kind], policy.interval) if simpler and restoration == 1 else None
+
+
+class Alone:
+    """A unit simulated without the rest of the plant, once in each situation. Its weights stay exact."""
+
+    def __init__(self, unit: Unit, simulator: Simulator) -> None:
+        self.unit, self.simulator = unit, simulator
+        model, component = unit.model, unit.component
+        alone = replace(
+            model,
+            components={component.name: component},
+            gates={SYSTEM: Gate(SYSTEM, "series", (component.name,))},
+            demand=None,
+            downtime_cost=0.0,
+            common_causes={},
+        )
+        situations = np.ndindex(*map(len, component.shape.inputs.values()))
+        self.models = {
+            i: replace(
+                alone, causes={c: _certain(model.causes[c], s) for c, s in zip(component.causes, states, strict=True)}
+            )
+            for i, states in enumerate(situations)
+            if unit.conditions.situations[i] > 0
+        }
+        self._known: dict[tuple[Policy, float], tuple[Figures, Figures]] = {}
+
+    def _run(self, policies: Sequence[Policy], rate: float, events: int, stream: int) -> list[tuple[Figures, Figures]]:
+        """For each policy its figures, and the same by batch."""
+        settings = [{self.unit.component.name: _setting(policy)} for policy in policies]
+        events, count = events // math.isqrt(len(self.models)), len(self.unit.conditions.situations)
+        runs = [self.simulator.price(model, settings, rate, events, stream) for model in self.models.values()]
+        spread = np.eye(count)[list(self.models)]
+        found = []
+        for prices in zip(*runs, strict=True):
+            means = np.array([(each.cost_rate, each.unavailability, each.availability) for each in prices])
+            cost, down = np.array([(each.cost_batches, each.unavailability_batches) for each in prices]).transpose(
+                1, 2, 0
+            )
+            found.append((Figures(*means.T @ spread), Figures(cost @ spread, down @ spread, (1 - down) @ spread)))
+        return found
+
+    def _final(self, policy: Policy, rate: float) -> tuple[Figures, Figures]:
+        if (policy, rate) not in self._known:
+            self._known[policy, rate] = self._run([policy], rate, 2 * FINAL_EVENTS, REPORT)[0]
+        return self._known[policy, rate]
+
+    def figures(self, policy: Policy, rate: float = 0.0) -> Figures:
+        twin = closed_twin(self.unit, policy)
+        return self.unit.figures(twin, rate) if twin else self._final(policy, rate)[0]
+
+    def samples(self, stakes: Stakes, policies: Sequence[Policy], events: int, stream: int) -> list[Sample]:
+        return [_sample(stakes, *each) for each in self._run(policies, stakes.rate, events, stream)]
+
+    def priced(self, stakes: Stakes, policy: Policy) -> Priced:
+        if twin := closed_twin(self.unit, policy):
+            return closed_form.priced(stakes, twin)._replace(policy=policy)
+        paid, lasting = self.figures(policy, self.unit.model.discount_rate), self.figures(policy)
+        error = _sample(stakes, *self._final(policy, stakes.rate)).error()
+        return closed_form.priced(stakes, policy, paid, lasting)._replace(error=error)
+
+    def advise(self, stakes: Stakes, best: Policy, current: Priced | None) -> Advice:
+        chosen = self.priced(stakes, best)
+        flat, curve = curve_around(partial(self.samples, stakes), self.unit, best, chosen.value)
+        return Advice(stakes.goal, chosen, self.priced(stakes, Policy(best.kind)), current, flat, curve)
+
+
+def _sample(stakes: Stakes, means: Figures, batches: Figures) -> Sample:
+    return Sample(float(stakes.value(means.cost, means.down)), stakes.value(batches.cost, batches.down))
+
+
+def _certain(cause: Instance, state: int) -> Instance:
+    states = cause.shape.output.states
+    table = Table((ZERO, ONE), (np.arange(len(states)) == state).astype(int))
+    return replace(cause, shape=Shape(cause.shape.motif, (), (Node(OUTPUT, states, (), table),)), numbers=())
+
+
+class Together:
+    """The whole plant simulated, where one unit's policy changes what another lives through.
+
+    A unit's value is what the plant's would fall by if that unit never stopped.
+    """
+
+    def __init__(self, plant: Plant, goal: str, policies: Mapping[str, Policy], simulator: Simulator) -> None:
+        self.plant, self.model, self.goal, self.simulator = plant, plant.model, goal, simulator
+        self.policies = dict(policies)
+
+    def _run(self, changes: Sequence[Setting], rate: float, events: int, stream: int) -> list[Price]:
+        held = {name: _setting(policy) for name, policy in self.policies.items()}
+        events = int(events * math.sqrt(np.clip(len(self.model.components) / 2, 1, 25)))
+        return self.simulator.price(self.model, [{**held, **each} for each in changes], rate, events, stream)
+
+    def _sample(self, price: Price, goal: str) -> Sample:
+        if goal == "cost":
+            return Sample(price.cost_rate, price.cost_batches)
+        return Sample(price.unavailability, price.unavailability_batches)
+
+    def _samples(self, name: str, goal: str, policies: Sequence[Policy], events: int, stream: int) -> list[Sample]:
+        rate = self.model.discount_rate if goal == "cost" else 0.0
+        prices = self._run([{name: _setting(policy)} for policy in policies], rate, events, stream)
+        return [self._sample(price, goal) for price in prices]
+
+    def _final(self, changes: Sequence[Setting]) -> list[tuple[Price, Price]]:
+        """For each change, the discounted price and that of the long run."""
+        lasting, rate = self._run(changes, 0.0, FINAL_EVENTS, REPORT), self.model.discount_rate
+        return list(zip(self._run(changes, rate, FINAL_EVENTS, REPORT) if rate else lasting, lasting, strict=True))
+
+    def settle(self, goals: Mapping[str, str]) -> bool:
+        """Improve each unit named in turn. False if some were still moving when the rounds ran out."""
+        names, calm = list(goals), 0
+        for turn in range(_MOST_ROUNDS * len(names)):
+            name, first = names[turn % len(names)], turn < len(names)
+            self.simulator.tell(min(turn / (2 * len(names)), 0.9), f"simulating the policies of {name}")
+            price, before = partial(self._samples, name, goals[name]), self.policies[name]
+            self.policies[name] = improve(price, self.plant.units[name], before, first)
+            calm = calm + 1 if self.policies[name] == before else 1
+            if calm >= len(names):
+                return True
+        return False
+
+    def _never(self, name: str) -> Policy | None:
+        unit, kind = self.plant.units[name], self.policies[name].kind
+        return Policy(kind) if kind != "running_cost" and unit.restoration(kind) > 0 else None
+
+    def advise(self, name: str, goal: str) -> Advice:
+        unit, best = self.plant.units[name], self.policies[name]
+        shown = list(dict.fromkeys(filter(None, (best, self._never(name), unit.current))))
+        ideal, *runs = self._final([{name: _NEVER_STOPS}, *({name: _setting(policy)} for policy in shown)])
+        priced: dict[Policy | None, Priced] = {}
+        for policy, (paid, lasting) in zip(shown, runs, strict=True):
+            with_it, without = (self._sample(pair[goal != "cost"], goal) for pair in ((paid, lasting), ideal))
+            own = sum(paid.component_costs[name])
+            value = with_it.value - without.value + (unit.fixed if goal == "cost" else 0)
+            caused, (up, down) = paid.cost_rate - ideal[0].cost_rate - own, lasting.components[name]
+            priced[policy] = Priced(policy, value, own + unit.fixed, caused, up, down, with_it.error(without))
+        flat, curve = curve_around(partial(self._samples, name, goal), unit, best, priced[best].value)
+        return Advice(goal, priced[best], priced.get(self._never(name)), priced.get(unit.current), flat, curve)
+
+    def totals(self) -> list[Totals | None]:
+        """The plant under the best policies, with all running to failure, and under the current policies."""
+        units = self.plant.units
+        plans = [self.policies, {name: self._never(name) for name in units}, {n: u.current for n, u in units.items()}]
+        totals: list[Totals | None] = []
+        for plan in plans:
+            setting = {name: _setting(policy) for name, policy in plan.items() if policy}
+            if len(setting) < len(plan):
+                totals.append(None)
+                continue
+            [(paid, lasting)] = self._final([setting])
+            cost, sample = (
+                paid.cost_rate + self.plant.fixed,
+                self._sample(paid if self.goal == "cost" else lasting, self.goal),
+            )
+            value = cost if self.goal == "cost" else sample.value
+            totals.append(Totals(value, cost, lasting.availability, lasting.unavailability, sample.error()))
+        return totals
