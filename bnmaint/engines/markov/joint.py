@@ -77,10 +77,10 @@ def _own_piece(family: Family, case: int, row: int, likeliest: bool) -> Piece:
     weights, cases = family.weights(slice(case, case + 1))[0, row], slice(case, case + 1)
     if likeliest:
         weights = np.eye(1, len(weights), int(weights.argmax()))[0]
-    moves, starts, levels, origins = [], [], [], []
+    moves, starts, levels, origins = [], [], [], list[tuple[Callable[[int], str], int]]()
     for rows, process in family.source.processes(*family.some(cases)):
         chains = process.chains
-        for i in np.flatnonzero(weights[rows]):
+        for i in np.flatnonzero(weights[rows]).tolist():
             start = chains.start[i]
             if likeliest and not family.source.timed:
                 start = np.eye(1, len(start), int(start.argmax()))[0]
@@ -145,7 +145,7 @@ def _lumped(gate: Gate, piece: Piece, members: Sequence[Instance]) -> Piece:
 
     def describe(state: int) -> str:
         words: Counter[str] = Counter()
-        for i in np.flatnonzero(counts[state]):
+        for i in np.flatnonzero(counts[state]).tolist():
             words[piece.describe(i)] += counts[state, i]
         return describe_copies([member.name for member in members], words)
 

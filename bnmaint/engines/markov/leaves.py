@@ -165,7 +165,7 @@ class Plant:
 
     def figures(self, leaves: dict[str, Leaf]) -> dict[str, UpDown]:
         """Of each component at the first time, with a block's members in its place."""
-        found = {}
+        found: dict[str, UpDown] = {}
         for family in self.families:
             up, known = family.levels > 0, dict[int, UpDown]()
             for member in family.members:

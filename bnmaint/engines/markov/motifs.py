@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -73,8 +74,8 @@ def joint_law(shape: Shape, env: Env, rows: int, given: Sequence[str], wanted: S
             raise TooLarge(f"a table of more than {MOST_CELLS:,} cells for the nodes of its motif")
         table_axes = [0, *(axes[name] for name in (*node.parents, node.name))]
         kept = [name for name in axes if name in later]
-        table = evaluated(node.table, env, rows)
-        law = np.einsum(law, list(range(len(held) + 1)), table, table_axes, [0, *(axes[name] for name in kept)])
+        operands: list[Any] = [law, list(range(len(held) + 1)), evaluated(node.table, env, rows), table_axes]
+        law = np.einsum(*operands, [0, *(axes[name] for name in kept)])
         held = kept
     cells = np.zeros((rows, math.prod(sizes(shape, given)), math.prod(sizes(shape, wanted))))
     cells[:, places(shape, held, given), places(shape, held, wanted)] = law.reshape(rows, -1)

@@ -136,7 +136,8 @@ def unavailability(unit: Unit, times: np.ndarray) -> tuple[np.ndarray, int]:
             new = _read(lattice, times[now] / width, unit.interval / width)
             if last is not None:
                 down[now] = np.clip(new + (new - last) / 3, 0, 1)
-                unsettled = abs(new - last) > _AGREEMENT * abs(new) + 1e-11 * lattice.max()
+                highest_yet = np.maximum.accumulate(lattice)[(times[now] / width).astype(int)]
+                unsettled = abs(new - last) > _AGREEMENT * abs(new) + 1e-7 * highest_yet + 1e-11 * lattice.max()
                 now, new = now[unsettled], new[unsettled]
             last, width = new, width / 2
     return down, used
