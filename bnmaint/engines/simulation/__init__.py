@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from bnmaint.engines.interface import Answer, Progress
+from bnmaint.engines.simulation.options import Options
 from bnmaint.engines.simulation.results import Curves, Price, Setting
 from bnmaint.model.model import Model
 
@@ -29,7 +30,7 @@ def evaluate(
     """
     from bnmaint.engines.simulation import evaluation
 
-    return evaluation.evaluate(model, evaluation.Options(tolerance, seed, workers, cluster, progress))
+    return evaluation.evaluate(model, Options(tolerance, seed, workers, cluster, progress))
 
 
 def timeline(
@@ -44,7 +45,7 @@ def timeline(
     """Availability and reliability at each of `times`, in the order given, and the mean time to the first failure."""
     from bnmaint.engines.simulation import missions
 
-    return missions.timeline(model, times, missions.Options(tolerance, seed, workers, cluster, progress))
+    return missions.timeline(model, times, Options(tolerance, seed, workers, cluster, progress))
 
 
 def price(
@@ -65,6 +66,4 @@ def price(
     """
     from bnmaint.engines.simulation import pricing
 
-    return pricing.price(
-        model, settings, discount_rate, events, pricing.Options(None, seed, workers, cluster, progress)
-    )
+    return pricing.price(model, settings, discount_rate, events, Options(None, seed, workers, cluster, progress))

@@ -8,8 +8,9 @@ from bnmaint.engines.interface import Answer, Costs, UpDown
 from bnmaint.engines.simulation import strata as stratifying
 from bnmaint.engines.simulation.estimates import NORMAL_QUANTILE, Estimate, Pooled
 from bnmaint.engines.simulation.kernel import records
+from bnmaint.engines.simulation.options import Options
 from bnmaint.engines.simulation.plan import Plan, Planner
-from bnmaint.engines.simulation.sampling import Need, Options, Sample, sample
+from bnmaint.engines.simulation.sampling import Need, Sample, sample
 from bnmaint.model.model import Model
 from bnmaint.model.shapes import Aging, Cycle
 

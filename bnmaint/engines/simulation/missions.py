@@ -19,9 +19,10 @@ from bnmaint.engines.simulation.evaluation import (
     stop_note,
 )
 from bnmaint.engines.simulation.kernel import records
+from bnmaint.engines.simulation.options import Options
 from bnmaint.engines.simulation.plan import OutOfEvents, Plan, Planner
 from bnmaint.engines.simulation.results import Curves
-from bnmaint.engines.simulation.sampling import Need, Options, sample
+from bnmaint.engines.simulation.sampling import Need, sample
 from bnmaint.errors import ModelError, Unsupported
 from bnmaint.model.model import Model
 

@@ -15,10 +15,10 @@ from bnmaint.engines.simulation import strata as stratifying
 from bnmaint.engines.simulation.estimates import Pooled, Sums
 from bnmaint.engines.simulation.evaluation import components_of
 from bnmaint.engines.simulation.kernel import records
+from bnmaint.engines.simulation.options import Options
 from bnmaint.engines.simulation.pacing import FORGETTING
 from bnmaint.engines.simulation.plan import Plan, Planner
 from bnmaint.engines.simulation.results import Price, Setting
-from bnmaint.engines.simulation.sampling import Options
 from bnmaint.engines.simulation.strata import Stratum
 from bnmaint.errors import Error
 from bnmaint.model.model import Model

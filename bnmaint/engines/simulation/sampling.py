@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Generator, Sequence
-from contextlib import closing
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from bnmaint.engines.interface import Progress
-from bnmaint.engines.parallel import Outcome, Task, check_options, map_chunks
 from bnmaint.engines.simulation.estimates import Pooled, Sums
 from bnmaint.engines.simulation.kernel import records
+from bnmaint.engines.simulation.options import Options
 from bnmaint.engines.simulation.plan import Plan
 from bnmaint.engines.simulation.strata import Stratum
 from bnmaint.errors import Error
@@ -26,29 +24,6 @@ _FIRST_EVENTS = 200_000
 _LEAST_REPLICATIONS = 16
 _MOST_EVENTS_TO_MEET_CONDITIONS = 3e7
 _MOST_GROWTH = 8.0
-
-
-@dataclass(frozen=True)
-class Options:
-    tolerance: float | None = None
-    seed: int = 0
-    workers: int | None = None
-    cluster: str | None = None
-    progress: Progress | None = None
-
-    def __post_init__(self) -> None:
-        check_options(self.seed, self.workers, self.cluster)
-        tolerance = self.tolerance
-        if tolerance is not None and not (isinstance(tolerance, int | float | np.floating) and 0 < tolerance < 1):
-            raise Error(f"the tolerance is the half-width of the 95% interval, above 0 and below 1, not {tolerance!r}")
-
-    def chunks(self, task: Task[Outcome], count: int, first: int = 0) -> closing[Generator[Outcome, None, None]]:
-        seed, workers, cluster = self.seed, self.workers, self.cluster
-        return closing(map_chunks(task, count, seed=seed, workers=workers, cluster=cluster, threads=True, first=first))
-
-    def report(self, share: float, text: str = "") -> None:
-        if self.progress is not None:
-            self.progress(share, text)
 
 
 class Need(NamedTuple):

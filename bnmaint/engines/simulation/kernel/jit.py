@@ -13,25 +13,30 @@ from numba.extending import register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The loop allocates nothing, and counting references to its arrays would cost more than an event.
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
 
 
 def part(function: Function) -> Function:
-    """Compiled with the loop that calls it. From Python it remains a plain function."""
-    return register_jitable(**_OPTIONS)(function)
+    """Compiled with the loop, and for it alone: it has no wrapper through which Python could call it."""
+    return njit(forceinline=False, no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
 def inlined(function: Function) -> Function:
     """A part that runs for every event."""
-    return register_jitable(forceinline=True, **_OPTIONS)(function)
+    return njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def shared(function: Function) -> Function:
+    """A part that remains a plain function for Python."""
+    return register_jitable(forceinline=False, **_OPTIONS)(function)
 
 
 def entry(function: Function) -> Function:
     """Compiled on its first call, and cached. It releases the GIL, so threads run it on all cores."""
     try:
-        return njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+        return njit(cache=True, nogil=True, **_OPTIONS)(function)
     except RuntimeError:  # no folder can be written to hold the cache
-        return njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+        return njit(nogil=True, **_OPTIONS)(function)
 
 
 def sources_digest() -> int:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 
-from bnmaint.engines.simulation.kernel.jit import part
+from bnmaint.engines.simulation.kernel.jit import shared
 from bnmaint.engines.simulation.kernel.records import CONSTANT, GAMMA, LOGNORMAL, WEIBULL
 
 _ROOT_HALF = math.sqrt(0.5)
@@ -16,7 +16,7 @@ _LOG_TWO = math.log(2)
 _LEAST_LOG = -700.0
 
 
-@part
+@shared
 def _score_hazard(score: float) -> float:
     """-log P(Z > score), for a standard normal Z."""
     if score < 0:
@@ -27,7 +27,7 @@ def _score_hazard(score: float) -> float:
     return 0.5 / small + math.log(score) + _LOG_ROOT_TWO_PI - math.log1p(small * (small * (3 - 15 * small) - 1))
 
 
-@part
+@shared
 def _score_at(hazard: float) -> float:
     """Newton's method in the nearer tail, from Abramowitz and Stegun's 26.2.22."""
     tail = hazard if hazard > _LOG_TWO else -math.log(-math.expm1(-hazard))
@@ -42,7 +42,7 @@ def _score_at(hazard: float) -> float:
     return score if hazard > _LOG_TWO else -score
 
 
-@part
+@shared
 def _gamma_hazard(shape: float, age: float) -> tuple[float, float]:
     """At scale 1: the cumulative hazard, and the age times the hazard."""
     log_density = shape * math.log(age) - age - math.lgamma(shape)
@@ -67,7 +67,7 @@ def _gamma_hazard(shape: float, age: float) -> tuple[float, float]:
     return math.log(fraction) - log_density, fraction
 
 
-@part
+@shared
 def _gamma_age(shape: float, hazard: float) -> float:
     """Newton's method on logarithms, from the greater of the early asymptote and Wilson and Hilferty's cube."""
     log_age = (math.log(-math.expm1(-hazard)) + math.lgamma(shape + 1)) / shape
@@ -85,7 +85,7 @@ def _gamma_age(shape: float, hazard: float) -> float:
     return math.exp(log_age)
 
 
-@part
+@shared
 def hazard_until(law: int, first: float, second: float, age: float) -> float:
     if age <= 0 or age == math.inf:
         return age
@@ -100,7 +100,7 @@ def hazard_until(law: int, first: float, second: float, age: float) -> float:
     return _score_hazard((age - first) / second) - _score_hazard(-first / second)
 
 
-@part
+@shared
 def age_at(law: int, first: float, second: float, hazard: float) -> float:
     if hazard <= 0 or hazard == math.inf:
         return hazard
