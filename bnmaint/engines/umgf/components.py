@@ -42,6 +42,11 @@ def summarise(model: Model, groups: Sequence[Group]) -> Iterator[Summary]:
             yield _Network(model, group, group.env(values)).summary()
 
 
+def parents_law(model: Model, group: Group) -> np.ndarray:
+    """The joint law of the output's parents. Its axes are the members, the shape's inputs, then those parents."""
+    return _Network(model, group, group.env(model.numbers.vary())).parents_law()
+
+
 class _Network:
     def __init__(self, model: Model, group: Group, env: Env) -> None:
         self.model, self.group, self.env = model, group, env
@@ -58,6 +63,16 @@ class _Network:
             return np.broadcast_to(array, (len(self.group.members), *self._sizes(names)))
 
         return Summary(self.group, averaged(law, (*inputs, OUTPUT)), tuple(averaged(cost, inputs) for cost in costs))
+
+    def parents_law(self) -> np.ndarray:
+        parents, inputs = self.shape.output.parents, tuple(self.shape.inputs)
+        sizes = self._sizes(parents)
+        laws = []
+        for chosen in np.eye(math.prod(sizes)):
+            factors = [*map(self._table, self.ancestors), self._factor(parents, chosen.reshape(sizes))]
+            law = _arrange(self._sum_out(factors, self.ancestors), inputs)
+            laws.append(np.broadcast_to(law, (len(self.group.members), *self._sizes(inputs))))
+        return np.stack(laws, axis=-1).reshape(*laws[0].shape, *sizes)
 
     def _output(self) -> tuple[Factor, list[Factor], list[Node]]:
         """The output's law and costs given some nodes, and the nodes that are left to be summed out."""

@@ -20,36 +20,60 @@ MOST_FRONTIER = 16
 Link = tuple[str, str]
 
 
+class Sweep:
+    """A network's cuts as its links are taken in `order`: terms, then an axis for each junction of the frontier."""
+
+    def __init__(self, links: Sequence[Link], terminals: Link, greatest: Sequence[int], ceiling: int) -> None:
+        for terminal in terminals:
+            ceiling = min(ceiling, sum(most for most, link in zip(greatest, links, strict=True) if terminal in link))
+        self.links, self.terminals, self.ceiling = links, terminals, ceiling
+        self.order = _order(links, terminals)
+        self.cuts = np.zeros(1, dtype=np.min_scalar_type(2 * ceiling))
+        self._frontier: list[str] = []
+        self._waiting = Counter(end for link in links for end in link)
+
+    def take(self, index: int, levels: Sequence[int]) -> int:
+        """Pair each term with each of a link's levels, which change slowest. Gives the bytes worked on."""
+        link, frontier, cuts = self.links[index], self._frontier, self.cuts
+        arriving = [end for end in dict.fromkeys(link) if end not in frontier and end not in self.terminals]
+        frontier += arriving
+        size = len(cuts) * len(levels) * cuts.itemsize << len(frontier)
+        if size > MOST_CUT_BYTES:
+            raise TooLarge(f"{MOST_CUT_BYTES >> 20} MiB for the cuts of a network")
+        cuts = np.broadcast_to(cuts.reshape(cuts.shape + (1,) * len(arriving)), (len(cuts), *(2,) * len(frontier)))
+        crossing = _crossing(link, frontier, self.terminals).astype(cuts.dtype)
+        top = self.ceiling
+        cuts = np.concatenate([np.minimum(cuts + crossing * min(level, top), top) for level in levels])
+        self._waiting.subtract(link)
+        for end in [end for end in frontier if not self._waiting[end]]:
+            cuts = np.minimum(*np.moveaxis(cuts, 1 + frontier.index(end), 0))
+            frontier.remove(end)
+        self.cuts = cuts
+        return size
+
+    def first_alike(self) -> np.ndarray:
+        """For each term, the first that remembers the same cuts."""
+        rows = self.cuts.reshape(len(self.cuts), -1)
+        first: dict[object, int] = {}
+        keys = map(tuple, rows.tolist()) if rows.dtype == object else map(np.ndarray.tobytes, rows)
+        return np.array([first.setdefault(key, i) for i, key in enumerate(keys)])
+
+    def keep(self, terms: np.ndarray) -> None:
+        self.cuts = self.cuts[terms]
+
+
 def maximum_flow(
     algebra: Algebra, members: Sequence[Terms], links: Sequence[Link], terminals: Link, ceiling: int
 ) -> Terms:
-    kind = members[0].levels.dtype
-    for terminal in terminals:
-        outlet = sum(int(member.levels[-1]) for member, link in zip(members, links, strict=True) if terminal in link)
-        ceiling = min(ceiling, outlet)
-    cuts = np.zeros(1, dtype=np.min_scalar_type(2 * ceiling))  # terms, then an axis for each junction of the frontier
+    sweep = Sweep(links, terminals, [int(member.levels[-1]) for member in members], ceiling)
     state = Terms(np.arange(1), np.ones(1), {})
-    frontier: list[str] = []
-    waiting = Counter(end for link in links for end in link)
-    for i in _order(links, terminals):
-        member = capped(members[i], ceiling)
-        arriving = [end for end in dict.fromkeys(links[i]) if end not in frontier and end not in terminals]
-        frontier += arriving
-        size = len(cuts) * len(member.levels) * cuts.itemsize << len(frontier)
-        if size > MOST_CUT_BYTES:
-            raise TooLarge(f"{MOST_CUT_BYTES >> 20} MiB for the cuts of a network")
-        algebra.spend(1, 4 * size)
+    for i in sweep.order:
+        member = capped(members[i], sweep.ceiling)
+        algebra.spend(1, 4 * sweep.take(i, member.levels.tolist()))
         chances, uses = algebra.pairs(state, member)
-        cuts = np.broadcast_to(cuts.reshape(cuts.shape + (1,) * len(arriving)), (len(cuts), *(2,) * len(frontier)))
-        crossing = _crossing(links[i], frontier, terminals).astype(cuts.dtype)
-        cuts = np.concatenate([np.minimum(cuts + crossing * level, ceiling) for level in member.levels.tolist()])
-        waiting.subtract(links[i])
-        for end in [end for end in frontier if not waiting[end]]:
-            cuts = np.minimum(*np.moveaxis(cuts, 1 + frontier.index(end), 0))
-            frontier.remove(end)
-        state = algebra.settle(merge(_first_alike(cuts), chances, uses))
-        cuts = cuts[state.levels]
-    return merge(cuts.astype(kind), state.chances, state.uses)
+        state = algebra.settle(merge(sweep.first_alike(), chances, uses))
+        sweep.keep(state.levels)
+    return merge(sweep.cuts.astype(members[0].levels.dtype), state.chances, state.uses)
 
 
 def _crossing(link: Link, frontier: list[str], terminals: Link) -> np.ndarray:
@@ -61,14 +85,6 @@ def _crossing(link: Link, frontier: list[str], terminals: Link) -> np.ndarray:
         for end in link
     ]
     return sides[0] != sides[1]
-
-
-def _first_alike(cuts: np.ndarray) -> np.ndarray:
-    """For each term, the first that remembers the same cuts."""
-    rows = cuts.reshape(len(cuts), -1)
-    first: dict[object, int] = {}
-    keys = map(tuple, rows.tolist()) if rows.dtype == object else map(np.ndarray.tobytes, rows)
-    return np.array([first.setdefault(key, i) for i, key in enumerate(keys)])
 
 
 def _order(links: Sequence[Link], terminals: Link) -> list[int]:
