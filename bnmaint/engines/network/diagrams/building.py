@@ -32,6 +32,7 @@ class Builder:
     def __init__(self, program: Program, roots: Sequence[int]) -> None:
         self.order = program.order
         self.full = False
+        self._swept_at = -1
         self._rows = np.array(program.rows, dtype=np.int32)
         self._roots = np.array(roots, dtype=np.int32)
         inputs = len(program.order)
@@ -46,19 +47,23 @@ class Builder:
         self._house(first, min(1 << (4 * program.slot_count).bit_length(), MOST_NODES))
 
     @property
-    def share_done(self) -> float:
-        return 3 * int(self._state[NEXT_ROW]) / len(self._rows) if len(self._rows) else 1.0
+    def row_count(self) -> int:
+        return len(self._rows) // 3
+
+    @property
+    def done(self) -> bool:
+        return bool(self._state[NEXT_ROW] == self.row_count)
 
     def advance(self, steps: int) -> bool:
         """Whether the diagrams are finished after at most `steps` more steps. Sets `full` if they never will be."""
         while not self.full:
             tables = self._nodes, self._buckets, self._cache, self._stack, self._state
             taken = run(kernels.apply_rows, steps, self._rows, self._slots, *tables)
-            if self.share_done == 1 or taken == UNFINISHED:
+            if self.done or taken == UNFINISHED:
                 break
             steps -= taken
             self._make_room()
-        return self.share_done == 1
+        return self.done
 
     def finish(self) -> Nodes:
         roots = self._slots[self._roots >> 1] ^ (self._roots & 1)
@@ -83,7 +88,7 @@ class Builder:
         kept = self._reached(self._slots[needed])
         table, self._slots[needed] = self._renumbered(kept, self._slots[needed])
         self._cache = np.zeros(0, dtype=np.int32)
-        stuck = row == getattr(self, "_swept_at", -1)
+        stuck = row == self._swept_at
         self._swept_at = row
         self.full = capacity == MOST_NODES and (stuck or len(kept) > 0.75 * capacity)
         if not self.full:

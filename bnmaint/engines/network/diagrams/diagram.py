@@ -8,13 +8,10 @@ from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 import numpy as np
 
 from bnmaint.engines.network.diagrams import passes
-from bnmaint.engines.network.diagrams.building import MOST_NODES, Builder
-from bnmaint.engines.network.diagrams.frontier import link_order
 from bnmaint.engines.network.diagrams.kernels import FALSE
 from bnmaint.engines.network.diagrams.modules import gates_below
-from bnmaint.engines.network.diagrams.ordering import orders
 from bnmaint.engines.network.diagrams.program import Program
-from bnmaint.errors import Unsupported
+from bnmaint.engines.network.diagrams.racing import build
 from bnmaint.model.parts import Gate
 
 _MOST_CELLS = 1 << 22  # of one array of edges by samples; a longer batch is taken in pieces
@@ -26,7 +23,8 @@ class Diagram:
     """The gate `top` as a function of independent two-state inputs: the components and the names in `stop` below it.
 
     `given` is evidence on gates of the diagram, True for up; every probability is then joint with it. `watch` names
-    the gates of the diagram that `joint` reports on. Raises Unsupported past the limits on size.
+    the gates of the diagram that `joint` reports on. `order` fixes that of the inputs. Raises Unsupported past the
+    limits on size.
 
     In every method `up` and `down` have a row for each of `inputs`, and any further axes, which are the batch. They
     add up to 1: rescale an input that carries evidence of its own. Nothing is found by subtraction from 1.
@@ -42,15 +40,14 @@ class Diagram:
         order: Sequence[str] | None = None,
     ) -> None:
         self.watch = tuple(watch)
-        inner = gates_below(gates, top, stop)
-        links = {name: link_order(gate) for name, gate in inner.items() if gate.kind == "network"}
-        program = Program(inner, order or next(orders(inner, links)), links)
-        named = program.references
-        evidence = program.all_of(named[name] ^ (not is_up) for name, is_up in (given or {}).items())
-        roots = [program.choose(named[top] ^ negated, evidence, FALSE) for negated in (0, 1)]
-        builder = Builder(program, roots + [named[name] for name in self.watch])
-        if not builder.advance(1 << 28):
-            raise Unsupported(f"the decision diagram passes the limit of {MOST_NODES:,} nodes")
+
+        def roots(program: Program) -> list[int]:
+            named = program.references
+            evidence = program.all_of(named[name] ^ (not is_up) for name, is_up in (given or {}).items())
+            tops = [program.choose(named[top] ^ negated, evidence, FALSE) for negated in (0, 1)]
+            return tops + [named[name] for name in self.watch]
+
+        builder = build(gates_below(gates, top, stop), roots, order)
         self.inputs: tuple[str, ...] = builder.order
         self.nodes = builder.finish()
 
