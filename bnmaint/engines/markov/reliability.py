@@ -23,7 +23,8 @@ from bnmaint.model.parts import HELPER_MARK, SYSTEM, Gate
 _MOST_CHAINS = 2048  # of one factor: standing conditions times levels of the demand
 _SMALL = 1000  # states in all, up to which the mean time comes from the chain of the whole system
 _PER_DOUBLING = (8, 64)  # points of the quadrature, at the first try and the last
-_SERIES = Gate("", "series", ())
+_TOP = HELPER_MARK  # the name of a series of some factors
+_SERIES = Gate(_TOP, "series", ())
 
 
 class Reliability:
@@ -72,7 +73,7 @@ class Reliability:
         return not any(map(self.pieces.recovers, {self.pieces.kinds[name]: name for name in leaves}.values()))
 
     def _gates_over(self, items: Sequence[str]) -> dict[str, Gate]:
-        return {**self.gates, SYSTEM: Gate(SYSTEM, "series", tuple(items))}
+        return {**self.gates, _TOP: Gate(_TOP, "series", tuple(items))}
 
     def curve(self, times: np.ndarray) -> np.ndarray:
         """Times by (never down until then, down by then)."""
@@ -91,7 +92,7 @@ class Reliability:
         if self.direct:
             leaves = self.plant.leaves(times, True, set(structure.below(self.gates, self.direct)[1]))
             parts = {name: leaf.part for name, leaf in leaves.items()}
-            rest = Assembly(self._gates_over(self.direct), SYSTEM, parts, joiner).system
+            rest = Assembly(self._gates_over(self.direct), _TOP, parts, joiner).system
             short = np.searchsorted(rest.states.level, self.needs.levels)
             padded = np.pad(rest.law, ((0, 0), (0, 0), (1, 1)))
             enough, lacking = (
@@ -112,7 +113,7 @@ class Reliability:
 
     def _chains(self, items: Sequence[str], most: int) -> Iterator[tuple[int, np.ndarray, Absorbed]]:
         """The chain for each condition of the shared causes, and for each set of demands that it meets alike."""
-        layout, causes = Layout(self._gates_over(items), SYSTEM, self.pieces.kinds), self._causes(items)
+        layout, causes = Layout(self._gates_over(items), _TOP, self.pieces.kinds), self._causes(items)
         joiner = self.plant.joiner()
         conditions = joiner.conditions(causes)
         if conditions > min(_MOST_CHAINS, most // 16):
