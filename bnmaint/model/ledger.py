@@ -10,7 +10,7 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 
 from bnmaint.model import syntax
-from bnmaint.model.expressions import Expr, name, number
+from bnmaint.model.expressions import Expr, name
 from bnmaint.model.numbers import Numbers
 from bnmaint.model.ranges import NUMBER, Range
 from bnmaint.model.reading import Reader, Skip, kind_of, skipping
@@ -35,11 +35,13 @@ class Ledger:
         self.ranges: list[Range] = []
         self.lines: list[int] = []
         self.formulas: dict[int, Expr] = {}
+        self.typed: dict[int, Expr] = {}  # the parameters' formulas, with nothing folded
         self.structural: set[int] = set()
         self.tied: set[int] = set()
 
     def read_parameters(self, section: Keys) -> None:
         uses: dict[str, list[str]] = {}
+        typed: dict[str, Expr] = {}
         for key, node in section.items():
             self.parameters[str(key)] = math.nan
             with skipping():
@@ -51,7 +53,8 @@ class Ledger:
                 uses[key] = []
         for key in uses:
             with skipping():
-                uses[key] = self.formula(section[key], f"parameters.{key}").expr.names()
+                typed[key] = self.formula(section[key], f"parameters.{key}").expr
+                uses[key] = typed[key].names()
         try:
             order = list(TopologicalSorter(uses).static_order())
         except CycleError as error:
@@ -60,7 +63,10 @@ class Ledger:
             self.reader.fault(section[loop[0]].line, "parameters", message)
             return
         for key in order:
-            self.parameters[key] = self.values[self.add(section[key], f"parameters.{key}", NUMBER)]
+            i = self.add(section[key], f"parameters.{key}", NUMBER)
+            self.parameters[key] = self.values[i]
+            if key in typed:
+                self.typed[i] = typed[key]
 
     def formula(self, node: Tree, path: str, free: tuple[str, ...] = ()) -> syntax.Typed:
         """What was typed, over the parameters' names and those in `free`."""
@@ -152,7 +158,7 @@ class Ledger:
 
 def over_paths(expr: Expr) -> Expr:
     """A typed formula with each parameter under its path."""
-    return expr.substitute(lambda used: name(f"parameters.{used}")) if expr.op != "number" else number(expr.args[0])
+    return expr.substitute(lambda used: name(f"parameters.{used}"))
 
 
 def _known(value: float) -> float:

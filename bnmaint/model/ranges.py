@@ -28,6 +28,7 @@ class Range:
 
 
 NUMBER = Range("number", "a finite number")
+PURE_NUMBER = Range("pure_number", "a finite number", time_power=0)
 PROBABILITY = Range("probability", "between 0 and 1", 0, 1, time_power=0)
 FACTOR = Range("factor", "0 or more", 0, time_power=0)
 POSITIVE_FACTOR = Range("positive_factor", "above 0", 0, above_low=True, time_power=0)

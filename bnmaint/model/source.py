@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 from bnmaint.model.tree import Keys, keys
 
 if TYPE_CHECKING:
-    from bnmaint.model.model import Model
     from bnmaint.model.paths import Owners
 
 
@@ -20,8 +18,6 @@ class Source:
     text: str = ""
     document: Keys = field(default_factory=keys)  # with every change so far applied
     folder: Path = Path()  # the files that the model names are relative to it
-    # For a format that is translated into a document: the model at another mission time.
-    at_time: Callable[[float], Model] | None = None
     # What other files gave, by what was asked of them. All variants of a model share it, and so read each file once.
     read: dict[Any, Any] = field(default_factory=dict)
     inputs: set[Path] = field(default_factory=set)  # those files, and the model's own

@@ -248,3 +248,14 @@ def _scalar(value: Any) -> Text:
     if isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational):
         return text(repr(float(value)))
     return text(os.fspath(value) if isinstance(value, os.PathLike) else str(value))
+
+
+def without_lines(root: Tree) -> Tree:
+    """The same tree, no longer pointing at lines, which are not those of any file."""
+    waiting, seen = [root], set()
+    for node in waiting:
+        node.line = 0
+        if not isinstance(node, Text) and id(node) not in seen:
+            seen.add(id(node))
+            waiting += [*node, *node.values()] if isinstance(node, Keys) else node  # type: ignore[list-item]
+    return root

@@ -126,7 +126,9 @@ class _Language:
         if not isinstance(node, Keys) and not is_blank(node):
             node = Keys(default=node)
             node.line = node["default"].line
-        given = self.reader.fields(node, path, ("default", "range", "description", *(() if inner else ("kind", "each"))))
+        given = self.reader.fields(
+            node, path, ("default", "range", "description", *(() if inner else ("kind", "each")))
+        )
         found = (None if inner else self.base.parameters.get(name)) or Parameter(name)
         changes: dict[str, Any] = {"line": given.line}
         if "description" in given:
