@@ -26,7 +26,12 @@ def is_coherent(model: Model) -> bool:
 
 def probability_need(pooled: Pooled, column: int, coherent: bool, reach: float, most_events: float) -> Need:
     doubt = pooled.variances[:, column] + pooled.unseen(column, coherent) ** 2
-    return Need(pooled.probability(column, coherent).reach / reach if reach > 0 else 1e9, doubt, most_events)
+    if not reach > 0:
+        return Need(math.inf, doubt, most_events)
+    # The part of the interval that is there for unseen outages shrinks with the work, and the rest with its root.
+    whole = pooled.probability(column, coherent).reach / reach
+    seen = min(pooled.mean(column).reach / reach, whole)
+    return Need((seen + math.sqrt(seen**2 + 4 * (whole - seen))) / 2, doubt, most_events)
 
 
 def relative_need(pooled: Pooled, column: int, share: float, most_events: float) -> Need:

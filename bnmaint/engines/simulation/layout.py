@@ -32,10 +32,8 @@ class Scale:
         finite = [[c for c in each.capacities if 0 < c < UNLIMITED] for each in model.components.values()]
         total = sum(max(each) for each in finite if each)
         common = math.lcm(*{Fraction(capacity).denominator for each in finite for capacity in each})
-        self.exact = total * common <= _MOST_QUANTA
-        self.quantum = (
-            Fraction(1, common) if self.exact else Fraction(10) ** math.ceil(math.log10(total / _MOST_QUANTA))
-        )
+        exact = total * common <= _MOST_QUANTA
+        self.quantum = Fraction(1, common) if exact else Fraction(10) ** math.ceil(math.log10(total / _MOST_QUANTA))
 
     def each(self, capacities: Iterable[Capacity]) -> list[int]:
         return [records.UNLIMITED if c == UNLIMITED else math.ceil(c / self.quantum) for c in capacities]

@@ -41,7 +41,7 @@ def pacing(process: Process, graded: bool, long_run: bool) -> Pacing:
             else Pacing(0.0, 0.0, 2 / _lives(process.wear._replace(interval=math.inf))[0], 0.0)
         )
     if not long_run:
-        return Pacing(0.0, 0.0, 2 / max(sum(phase.mean for phase in phases), 1e-300), 0.0)
+        return Pacing(0.0, 0.0, 2 / (sum(phase.mean for phase in phases) or 1.0), 0.0)
     if phases[0].kind == records.FIXED:
         period = sum(phase.mean for phase in phases)
         stop = max((phase.mean for phase in phases if not phase.capacity), default=0.0)

@@ -24,12 +24,13 @@ _FIRST_EVENTS = 200_000
 _LEAST_REPLICATIONS = 16
 _MOST_EVENTS_TO_MEET_CONDITIONS = 3e7
 _MOST_GROWTH = 8.0
+_EVENTS_TO_FORESEE = 1e6
 
 
 class Need(NamedTuple):
     """How far an estimate is from a goal."""
 
-    excess: float  # its interval's reach over the reach that is wanted
+    excess: float  # above 1 while it is not met; its square is the work needed over the work done
     doubt: np.ndarray  # its variance by stratum
     most_events: float = math.inf  # beyond these, the goal is given up
 
@@ -101,7 +102,7 @@ def _next_round(pooled: Pooled, need: Need, costs: np.ndarray, spent: float) -> 
     chances = np.array([stratum.chance for stratum in pooled.strata])
     gain = best.sum() ** 2 / (need.doubt.sum() * spent) if best.sum() > 0 else 1.0
     goal = min(spent * need.excess**2 * gain * 1.1, need.most_events)
-    if goal > MOST_EVENTS and spent > 100 * EVENTS_IN_CHUNK:
+    if goal > MOST_EVENTS and spent > _EVENTS_TO_FORESEE:
         raise Error(
             f"that tolerance needs about {goal:.0e} events, over simulation's limit of {MOST_EVENTS:.0e}; "
             f"make it at least {math.sqrt(goal / MOST_EVENTS):.3g} times as large"
