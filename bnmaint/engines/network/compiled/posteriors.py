@@ -1,0 +1,173 @@
+"""Every posterior that is asked for, from one backward pass."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+
+from bnmaint.engines.interface import Posteriors, UpDown
+from bnmaint.engines.network.compiled.circuit import Probe
+from bnmaint.engines.network.compiled.inference import Inference, Run, located
+from bnmaint.engines.network.compiled.kernels import PLAIN
+from bnmaint.engines.network.compiled.meshes import Mesh
+from bnmaint.engines.network.compiled.passes import Arrays
+from bnmaint.engines.network.compiled.questions import Question
+from bnmaint.errors import ModelError, Unsupported, listing
+from bnmaint.model.model import Model, NodeRef
+from bnmaint.model.parts import HELPER_MARK, SYSTEM, Gate
+from bnmaint.model.shapes import OUTPUT, UP_DOWN
+
+Law = dict[str, float]
+_COARSE = "."  # in place of a node's local name: up or down, for an output with finer states
+
+
+def query(
+    model: Model,
+    nodes: Sequence[str] | None = None,
+    given: Mapping[str, str] | None = None,
+    do: Mapping[str, str] | None = None,
+) -> Posteriors:
+    """The posteriors of `nodes`, keyed as they are named; with None, of all of `model.nodes()`."""
+    question = Question(model, given, do)
+    refs = {name: model.node(name) for name in nodes or ()}
+    blocks = model.blocks if nodes is None else [ref.name for ref in refs.values() if isinstance(ref.owner, Gate)]
+    inference = Inference(model, model.numbers.vary(), question)
+    backward = nodes is None or any(ref.name != SYSTEM for ref in refs.values())
+    run = _run(inference, blocks, backward)
+    if not run.possible[0]:
+        facts = listing(f"{name}={state}" for name, state in (given or {}).items())
+        after = " after the interventions" if do else ""
+        raise ModelError(model.problem(f"the evidence is impossible{after}: {facts} has probability 0"))
+    system = UpDown(float(run.up[0]), float(run.down[0]))
+    laws = {SYSTEM: dict(zip(UP_DOWN, system, strict=True))}
+    found: dict[str, Law] = {}
+    if backward:
+        with located(model):
+            adjoints = run.backward()
+            laws |= _blocks(run, adjoints)
+        weights = run.weights(adjoints)
+        found = _all_instances(inference, weights) if nodes is None else _some_instances(inference, weights, refs)
+    laws |= {name: {"up": float(up), "down": float(not up)} for name, up in question.do.items()}
+    if nodes is None:
+        found |= {name: laws[name] for name in (*blocks, *question.do)}
+    else:
+        found = {name: laws.get(ref.name) or found[name] for name, ref in refs.items()}
+    return Posteriors(system, float(run.evidence[0]), found, inference.layout.method, _notes(run))
+
+
+def _run(inference: Inference, blocks: Sequence[str], keep: bool) -> Run:
+    request = inference.question.request(blocks)
+    try:
+        return inference.run(request, keep)
+    except Unsupported as refusal:
+        if not request.watch:
+            raise
+        advice = [
+            f"{each.message}; or name the nodes wanted, with fewer blocks among them" for each in refusal.problems
+        ]
+        raise Unsupported(*map(inference.model.problem, advice)) from None
+
+
+def _notes(run: Run) -> tuple[str, ...]:
+    if run.ring is PLAIN or run.evidence[0] > 1e-300:
+        return ()
+    return (f"The evidence has a probability of 10^{run.total[0] / math.log(10):.2f}; the posteriors are still exact.",)
+
+
+def _blocks(run: Run, adjoints: Arrays) -> dict[str, Law]:
+    joints: dict[tuple[int, bool], np.ndarray] = {}  # of a step: states, watched gates if any, rows
+
+    def joint(probe: Probe) -> np.ndarray:
+        step, law, adjoint = probe.step, run.arrays[probe.step.index], adjoints[probe.step.index]
+        if probe.watched is None:
+            return run.ring.ratio(run.ring.dot(law, adjoint, axis=(*range(1, law.ndim - 2), -1)), run.total)
+        assert isinstance(step.kernel, Mesh)
+        weights = step.kernel.watched(adjoint, *run.plan.passes.operands(step, run.arrays))
+        return weights.sum(axis=(*range(2, weights.ndim - 2), -1)) / run.total
+
+    laws = {}
+    for name, probe in run.plan.probes.items():
+        key = probe.step.index, probe.watched is None
+        if key not in joints:
+            joints[key] = joint(probe)
+        weights = joints[key][:, probe.row] if probe.watched is None else joints[key][:, probe.watched, probe.row]
+        if probe.down is None:
+            down, *ups = weights.tolist()
+            up = math.fsum(ups)
+        else:
+            down, up = float(weights[probe.down].sum()), float(weights[~probe.down].sum())
+        laws[name] = {"up": up / (up + down), "down": down / (up + down)}
+    return laws
+
+
+def marginals(inference: Inference, index: int, weight: np.ndarray, wanted: Collection[str]) -> dict[str, np.ndarray]:
+    """The posteriors of some nodes of a group, each as its states by members."""
+    group = inference.layout.groups[index]
+    laws = {name: np.empty((len(group.shape.states(name)), len(group.members))) for name in (OUTPUT, *wanted)}
+    with located(inference.model, group.members[0]):
+        for rows, motifs in inference.motifs(index, wanted):
+            for name, law in motifs.marginals(weight[..., rows, :]).items():
+                if name in laws:
+                    laws[name][:, rows] = law[:, :, 0]
+    if group.shape.detail:
+        working = inference.layout.working(index)
+        laws[_COARSE] = np.stack([(laws[OUTPUT] * side).sum(axis=0) for side in (working, ~working)])
+    return {name: law / law.sum(axis=0) for name, law in laws.items()}
+
+
+def _some_instances(inference: Inference, weights: Sequence[np.ndarray], refs: Mapping[str, NodeRef]) -> dict[str, Law]:
+    places = {
+        name: inference.layout.places[ref.owner.name] for name, ref in refs.items() if not isinstance(ref.owner, Gate)
+    }
+    wanted: dict[int, set[str]] = {}
+    for name, (index, _) in places.items():
+        wanted.setdefault(index, set()).add(refs[name].local)
+    laws = {index: marginals(inference, index, weights[index], names) for index, names in wanted.items()}
+    found = {}
+    for name, (index, row) in places.items():
+        ref = refs[name]
+        found[name] = dict(
+            zip(ref.states, laws[index][_COARSE if ref.coarse else ref.local][:, row].tolist(), strict=True)
+        )
+    return found
+
+
+def _all_instances(inference: Inference, weights: Sequence[np.ndarray]) -> dict[str, Law]:
+    model, layout = inference.model, inference.layout
+    columns: list[list[tuple[list[str], list[Law]]]] = []  # for each group and node, the members' names and laws
+    for index, group in enumerate(layout.groups):
+        shape, owners = group.shape, [member.name for member in group.members]
+        laws = marginals(inference, index, weights[index], shape.by_name)
+        shown: list[tuple[str, tuple[str, ...], np.ndarray]] = []
+        for node in shape.nodes:
+            if node.name == OUTPUT and shape.detail:
+                shown += [("", UP_DOWN, laws[_COARSE]), (f".{shape.detail}", node.states, laws[OUTPUT])]
+            else:
+                shown.append((node.name and f".{node.name}", node.states, laws[node.name]))
+        columns.append(
+            [
+                (
+                    [end[1:] if shape.absolute and end[1:] in shape.by_name and end else each + end for each in owners],
+                    _laws(states, law),
+                )
+                for end, states, law in shown
+                if HELPER_MARK not in end
+            ]
+        )
+    found = {}
+    for owner in (*model.causes, *model.components):
+        index, row = layout.places[owner]
+        for names, column in columns[index]:
+            found[names[row]] = column[row]
+    if any(group.shape.absolute for group in layout.groups):
+        return {name: law for name, law in found.items() if HELPER_MARK not in name}
+    return found
+
+
+def _laws(states: Sequence[str], table: np.ndarray) -> list[Law]:
+    if len(states) == 2:  # by far the most usual, and twice as fast this way
+        first, second = states
+        return [{first: one, second: other} for one, other in zip(*table.tolist(), strict=True)]
+    return [dict(zip(states, row, strict=True)) for row in table.T.tolist()]
