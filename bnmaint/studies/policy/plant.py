@@ -9,10 +9,12 @@ from functools import cached_property
 
 import numpy as np
 
+from bnmaint.engines.network import compiled
 from bnmaint.model import expressions
 from bnmaint.model.model import Model
 from bnmaint.model.parts import Instance
 from bnmaint.model.ranges import PROBABILITY
+from bnmaint.model.readiness import require_ready
 from bnmaint.model.shapes import OUTPUT, UP_DOWN, Aging, Node, Shape, Table
 from bnmaint.studies.joining import join
 from bnmaint.studies.policy.result import Totals
@@ -70,17 +72,17 @@ class Plant:
             ranges=(*numbers.ranges, *[PROBABILITY] * len(added)),
             lines=(*numbers.lines, *[0] * len(added)),
         )
-        return replace(self.model, numbers=numbers, components=components, gates=self._gates)
+        reduced = replace(self.model, numbers=numbers, components=components, gates=self._gates)
+        require_ready(reduced)
+        return reduced
 
     def _with(self, downs: Shares) -> Model:
         values = np.concatenate([self.model.numbers.values, *(downs[name].clip(0, 1) for name in self.units)])
-        return replace(self._reduced, numbers=replace(self._reduced.numbers, values=values))
+        return join(replace(self._reduced, numbers=replace(self._reduced.numbers, values=values)))[0]
 
     def weights(self, downs: Shares) -> dict[str, np.ndarray]:
         """For each component and situation, the rise of the system's unavailability with the component's."""
-        from bnmaint.engines.network import compiled
-
-        slopes = compiled.gradient(join(self._with(downs))[0])
+        slopes = compiled.gradient(self._with(downs))
         return {name: np.maximum(-slopes[place], 0) for name, place in self._places.items()}
 
     @cached_property
@@ -92,11 +94,9 @@ class Plant:
 
     def totals(self, goal: str, paid: Mapping[str, Figures], lasting: Mapping[str, Figures]) -> Totals:
         """The system, from each component's discounted figures and its figures in the long run."""
-        from bnmaint.studies.engines import solve
-
-        answer = billed = solve(self._with({name: each.down for name, each in lasting.items()}))
+        answer = billed = compiled.evaluate(self._with({name: each.down for name, each in lasting.items()}))
         if self.model.discount_rate and self.model.downtime_cost:
-            billed = solve(self._with({name: each.down for name, each in paid.items()}))
+            billed = compiled.evaluate(self._with({name: each.down for name, each in paid.items()}))
         with np.errstate(invalid="ignore"):
             own = sum(float(each.cost @ self.units[name].conditions.situations) for name, each in paid.items())
         cost = own + sum(billed.costs or ()) + self.fixed + self.model.downtime_cost * billed.unavailability

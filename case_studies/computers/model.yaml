@@ -1,0 +1,12 @@
+# From a study of NAFTAL's computers (Béjaïa), chapter 4. The interval is the one that it prints.
+bnmaint: 1
+name: Office computers
+description: From a failure log to the interval between overhauls, by Gertsbakh's model.
+currency: DA
+components:
+  computer:
+    motif: aging
+    life: {weibull: {shape: 2.7, scale: 3131.5}}
+    policy: {kind: overhaul, degradation: 1.1, periods: 12, interval: 3056.7}
+    costs: {corrective: 5300, preventive: 39200, renewal: 100000}
+system: computer
