@@ -12,7 +12,7 @@ import numpy as np
 from bnmaint.engines.interface import Answer, Costs, Method, UpDown
 from bnmaint.engines.umgf.components import Summary, summarise
 from bnmaint.engines.umgf.structure import is_logical, system_polynomial
-from bnmaint.engines.umgf.terms import Terms
+from bnmaint.engines.umgf.terms import Terms, common_unit
 from bnmaint.errors import Unsupported
 from bnmaint.model.model import Model
 from bnmaint.model.parts import SYSTEM, UNLIMITED, Capacity, Demand, Instance
@@ -75,9 +75,7 @@ class _Scale:
     def __init__(self, model: Model) -> None:
         kinds = {id(component.capacities): component.capacities for component in model.components.values()}
         finite = {Fraction(each) for capacities in kinds.values() for each in capacities if 0 < each < UNLIMITED}
-        self.unit = Fraction(
-            math.gcd(*(each.numerator for each in finite)) or 1, math.lcm(*(each.denominator for each in finite))
-        )
+        self.unit = common_unit(finite)
         greatest = {
             key: max((int(each / self.unit) for each in capacities if each < UNLIMITED), default=0)
             for key, capacities in kinds.items()

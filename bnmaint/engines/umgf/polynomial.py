@@ -7,9 +7,13 @@ import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+
+from bnmaint.engines.umgf.terms import Algebra, Terms, TooLarge, common_unit
 from bnmaint.errors import ModelError
 
 Exponent = Fraction | float  # the only float is infinity
@@ -29,10 +33,42 @@ class Polynomial(Mapping[Exponent, float]):
     0.01 z^0 + 0.18 z^30 + 0.81 z^60
     """
 
-    __slots__ = ("_terms",)
-
     def __init__(self, terms: Mapping[Any, float] | Iterable[tuple[Level, float]]) -> None:
-        self._terms = _collect(_distribution(terms, "capacity"))
+        self._keep(_collect(_distribution(terms, "capacity")))
+
+    def _keep(self, terms: Mapping[Exponent, float]) -> None:
+        """Finite exponents are held as whole numbers of `_unit`, so that they add in arrays."""
+        finite = [each for each in terms if isinstance(each, Fraction)]
+        self._unit = common_unit(finite)
+        self._levels = np.array([int(each / self._unit) for each in finite], dtype=object)
+        self._chances = np.array(list(terms.values()))  # one more than the levels, if it may be unlimited
+
+    @cached_property
+    def _terms(self) -> dict[Exponent, float]:
+        exponents = [*(level * self._unit for level in self._levels.tolist()), math.inf]
+        return {each: chance for each, chance in zip(exponents, self._chances.tolist(), strict=False) if chance > 0}
+
+    def _join(self, other: Polynomial, parallel: bool) -> Polynomial:
+        unit = common_unit([self._unit, other._unit])
+        sides = [(each, int(each._unit / unit)) for each in (self, other)]
+        ceiling = sum(int(each._levels[-1]) * times for each, times in sides if len(each._levels)) + 1
+        kind = np.int64 if max(ceiling, sides[0][1], sides[1][1]) < 1 << 61 else object
+        left, right = (
+            Terms(
+                np.append(each._levels.astype(kind) * times, np.array(ceiling, kind))[: len(each._chances)],
+                each._chances,
+                {},
+            )
+            for each, times in sides
+        )
+        try:
+            levels, chances, _ = Algebra().add(left, right, ceiling) if parallel else Algebra().least(left, right)
+        except TooLarge:
+            raise ModelError("the polynomial would have too many terms; round the capacities") from None
+        result = object.__new__(Polynomial)
+        result._unit, result._levels = unit, levels[levels < ceiling]
+        result._chances = chances if chances[-1] or levels[-1] < ceiling else chances[:-1]
+        return result
 
     @classmethod
     def unit(cls, availability: float, capacity: Level = math.inf) -> Polynomial:
@@ -44,18 +80,20 @@ class Polynomial(Mapping[Exponent, float]):
         if not isinstance(other, Polynomial):
             raise ModelError(f"{other!r} is not a Polynomial")
         result = object.__new__(Polynomial)
-        result._terms = _collect(
-            (_exponent(rule(mine, theirs), "capacity"), chance * weight)
-            for mine, chance in self._terms.items()
-            for theirs, weight in other._terms.items()
+        result._keep(
+            _collect(
+                (_exponent(rule(mine, theirs), "capacity"), chance * weight)
+                for mine, chance in self._terms.items()
+                for theirs, weight in other._terms.items()
+            )
         )
         return result
 
     def __or__(self, other: Polynomial) -> Polynomial:
-        return self.compose(other, operator.add) if isinstance(other, Polynomial) else NotImplemented
+        return self._join(other, parallel=True) if isinstance(other, Polynomial) else NotImplemented
 
     def __and__(self, other: Polynomial) -> Polynomial:
-        return self.compose(other, min) if isinstance(other, Polynomial) else NotImplemented
+        return self._join(other, parallel=False) if isinstance(other, Polynomial) else NotImplemented
 
     def __pow__(self, copies: int) -> Polynomial:
         if not isinstance(copies, Integral) or copies < 1:

@@ -7,6 +7,8 @@ one polynomial holds all its uses. No step subtracts, so the smallest probabilit
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -122,6 +124,12 @@ class Algebra:
         levels = np.arange(low, low + last + 1)
         levels[-1] = ceiling
         return _trimmed(Terms(levels, chances[..., : last + 1], uses))
+
+
+def common_unit(capacities: Collection[Fraction]) -> Fraction:
+    """The greatest unit of which each is a whole number."""
+    numerator = math.gcd(*(each.numerator for each in capacities)) or 1
+    return Fraction(numerator, math.lcm(*(each.denominator for each in capacities)))
 
 
 def merge(levels: np.ndarray, chances: np.ndarray, uses: dict[int, int]) -> Terms:
