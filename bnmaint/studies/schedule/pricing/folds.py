@@ -12,7 +12,7 @@ import numpy as np
 
 from bnmaint.engines.umgf.flow import Sweep
 from bnmaint.engines.umgf.structure import is_logical
-from bnmaint.engines.umgf.terms import TooLarge
+from bnmaint.engines.umgf.terms import TooLarge, common_unit
 from bnmaint.errors import Unsupported
 from bnmaint.model.model import Model
 from bnmaint.model.parts import SYSTEM, UNLIMITED, Capacity, Gate
@@ -45,7 +45,7 @@ class Folds:
 
     def __init__(self, model: Model) -> None:
         finite = [Fraction(each) for part in model.components.values() for each in part.capacities if each < UNLIMITED]
-        self._unit = Fraction(1, math.lcm(*(each.denominator for each in finite)))
+        self._unit = common_unit(finite)
         self._cells = 0
         demand = zip(*model.demand, strict=True) if model.demand else [(self._unit, 1.0)]
         self._needs = [(math.ceil(level / self._unit), chance) for level, chance in demand]

@@ -103,7 +103,7 @@ class Outlook:
         self._credit = 0.0
 
     def settle(self, factors: np.ndarray, credit: float) -> None:
-        """Solve with the prices times `factors`. The unreliability that the floor allows is paid back `credit` times."""
+        """Solve with the prices times `factors`. What the floor allows is paid back, times `credit`."""
         prices = self._prices * factors
         _solve(self._values, self._repairs + prices[:, None, None] * self._exposure, self._scales, self._pricer.table)
         self._credit = credit * float(prices @ self._failed)
