@@ -1,0 +1,64 @@
+"""The numbers of a model that can move alone, and what a change of so many percent means for each."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from bnmaint.model.model import Model
+from bnmaint.model.numbers import Numbers
+from bnmaint.model.ranges import FACTOR, Range
+
+_NOT_OF_THE_SYSTEM = ("#", "decisions.", "scenarios.", "uncertain.", "schedule.")
+
+
+class Lever(NamedTuple):
+    """`scale` is what a change of 100% adds: the value, or for a probability or a factor near 1, what it lacks of 1.
+
+    So 10% takes an availability of 0.99 to 0.989 or 0.991, as it would had the unavailability been typed.
+    """
+
+    path: str
+    value: float
+    scale: float
+    low: float
+    high: float
+    follows: str = ""  # the formula that gives it, over other paths
+
+
+def lever(path: str, value: float, allowed: Range, feeds_share: bool = False, follows: str = "") -> Lever:
+    near_one = 0.5 < value <= 1 and (feeds_share or _is_share(allowed))
+    low = 0.0 if allowed.low == -math.inf and value > 0 else allowed.low
+    return Lever(path, value, 1 - value if near_one else abs(value), low, allowed.high, follows)
+
+
+def levers(model: Model) -> dict[str, Lever]:
+    """By path, every number of the system that can change by a little with the others held still."""
+    numbers = model.numbers
+    fixed = whole_numbers(numbers) | numbers.structural | numbers.tied
+    values = numbers.values.tolist()
+    shares = feeding(numbers, {i for i in numbers.formulas if _is_share(numbers.ranges[i]) and values[i] > 0.5})
+    formulas = {i: formula.text() for i, formula in numbers.formulas.items() if formula.names()}
+    return {
+        path: lever(path, values[i], numbers.ranges[i], i in shares, formulas.get(i, ""))
+        for i, path in enumerate(numbers.paths)
+        if i not in fixed and not path.startswith(_NOT_OF_THE_SYSTEM)
+    }
+
+
+def whole_numbers(numbers: Numbers) -> set[int]:
+    """Those that must be whole, or whose formulas give one that must."""
+    return feeding(numbers, {i for i, allowed in enumerate(numbers.ranges) if allowed.whole})
+
+
+def feeding(numbers: Numbers, targets: set[int]) -> set[int]:
+    """The numbers in `targets`, and those that their formulas use, at any remove."""
+    found = set(targets)
+    for i in reversed(list(numbers.formulas)):
+        if i in found:
+            found.update(numbers.index[path] for path in numbers.formulas[i].names())
+    return found
+
+
+def _is_share(allowed: Range) -> bool:
+    return allowed.high == 1 or allowed == FACTOR

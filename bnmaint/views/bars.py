@@ -1,0 +1,33 @@
+"""Pieces that the pictures of several analyses share."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from bnmaint.views import figures
+from bnmaint.views.formats import percent
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def share_bars(axes: Axes, bars: list[tuple[str, float]], colour: str) -> None:
+    """Named shares as horizontal bars, the first on top."""
+    from matplotlib.ticker import PercentFormatter
+
+    drawn = axes.barh(range(len(bars)), [share for _, share in bars], color=colour, height=0.7)
+    axes.bar_label(drawn, [percent(share) for _, share in bars], padding=3, fontsize=9)
+    axes.set_yticks(range(len(bars)), [figures.label(name) for name, _ in bars])
+    axes.set_ylim(len(bars) - 0.4, -0.6)
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.margins(x=0.12)
+    axes.grid(axis="x")
+
+
+def log_axis(axes: Axes, low: float, high: float, upright: bool = False) -> None:
+    """An axis by ratios, with enough labels on it when it spans few decades."""
+    from matplotlib.ticker import LogLocator
+
+    (axes.set_yscale if upright else axes.set_xscale)("log")
+    if high < 1000 * low:
+        (axes.yaxis if upright else axes.xaxis).set_major_locator(LogLocator(subs=(1, 2, 5)))
