@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from bnmaint.errors import ModelError, Problem
-from bnmaint.model.expressions import Expr, complement, name
+from bnmaint.model.expressions import Expr
+from bnmaint.model.given import Given
 from bnmaint.model.model import Model
 from bnmaint.model.open_psa.definitions import BASIC_EVENT, EVENT_KINDS, GATE, HOUSE_EVENT, Definition
 from bnmaint.model.open_psa.elements import Element
@@ -17,8 +17,9 @@ from bnmaint.model.open_psa.groups import group_events
 from bnmaint.model.open_psa.logic import Logic
 from bnmaint.model.open_psa.quantities import CLOCK, MISSION_TIME, Quantities, literal
 from bnmaint.model.parts import SYSTEM, UNLIMITED, Gate, Instance
+from bnmaint.model.plain import plain_shape
 from bnmaint.model.ranges import PROBABILITY, RATE
-from bnmaint.model.shapes import OUTPUT, UP_DOWN, Chain, Node, Shape, Table
+from bnmaint.model.shapes import Shape
 
 if TYPE_CHECKING:
     from bnmaint.model.open_psa.source import Source
@@ -26,17 +27,13 @@ if TYPE_CHECKING:
 HOUSE_EVENTS = "house_events"
 
 _NEVER = Element("int", {"value": "0"}, [], "", 0)
-_Q = name("unavailability")
-_BY_PROBABILITY = Shape(
-    "probability", ("unavailability",), (Node(OUTPUT, UP_DOWN, table=Table((complement(_Q), _Q), np.arange(2))),)
-)
-_RATES = {(0, 1): "failure_rate", (1, 0): "repair_rate"}
-_BY_RATES = Shape(
-    "rates",
-    tuple(_RATES.values()),
-    (Node(OUTPUT, UP_DOWN),),
-    process=Chain({move: Table((name(key),), np.array(0)) for move, key in _RATES.items()}, two_state=True),
-)
+
+
+def _shape(form: str, *keys: str) -> Shape:
+    return plain_shape(Given(numbers=dict.fromkeys(keys, 0), words={"form": form}))
+
+
+_BY_PROBABILITY, _BY_RATES = _shape("probability", "unavailability"), _shape("rates", "failure_rate", "repair_rate")
 
 
 def assemble(source: Source) -> Model:
@@ -66,7 +63,7 @@ class _Assembly:
                 event,
                 shape,
                 tuple(numbers.index[path] for path in paths),
-                capacities=(UNLIMITED, 0),
+                capacities=(UNLIMITED, Fraction(0)),
                 path=f"components.{event}",
                 line=self._logic.line_of(element),
                 description=label,

@@ -67,13 +67,13 @@ class Element:
         return self.arguments(1)[0]
 
 
-def read_document(file: str) -> tuple[Element, str]:
-    """The root, with the files that it includes in place, and the text of the file itself."""
-    text = _text_of(file)
-    root = _Reader(file, {Path(file).resolve()}, 0).parse(text)
+def read_document(file: str) -> tuple[Element, str, set[Path]]:
+    """The root, with the files that it includes in place; the text of the file itself; and all the files read."""
+    text, files = _text_of(file), {Path(file).resolve()}
+    root = _Reader(file, files, 0).parse(text)
     if root.tag != ROOT:
         root.refuse(f"this is not an Open-PSA model: it starts with <{root.tag}>, not <{ROOT}>")
-    return root, text
+    return root, text, files
 
 
 def _text_of(file: str) -> str:

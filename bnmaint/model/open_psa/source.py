@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from bnmaint.data.files import FilePath
@@ -22,10 +23,10 @@ _TRUTH = {"true": True, "1": True, "false": False, "0": False}
 def read(path: FilePath, top_gate: str | None = None, mission_time: float | None = None) -> Model:
     """The tree under `top_gate`, which may be left out where the file has one top. Times are in hours."""
     file = os.fspath(path)
-    root, text = read_document(file)
+    root, text, inputs = read_document(file)
     definitions = Definitions(root)
     changes = {} if mission_time is None else {MISSION_TIME: mission_time}
-    return Source(file, text, root, definitions, _top(root, definitions, top_gate), changes).model()
+    return Source(file, text, inputs, root, definitions, _top(root, definitions, top_gate), changes).model()
 
 
 def _top(root: Element, definitions: Definitions, wanted: str | None) -> Definition:
@@ -53,6 +54,7 @@ class Source:
 
     file: str
     text: str
+    inputs: set[Path]
     root: Element
     definitions: Definitions
     top: Definition

@@ -20,7 +20,7 @@ Roots = Callable[[Program], Sequence[int]]
 
 
 def build(gates: Mapping[str, Gate], roots: Roots, order: Sequence[str] | None = None) -> Builder:
-    """The finished builder of the references that `roots` gives. Steps are counted, so every run has the same winner."""
+    """The finished builder of the references that `roots` gives. Steps are counted, so the winner never varies."""
     links = {name: link_order(gate) for name, gate in gates.items() if gate.kind == "network"}
 
     def start(inputs: Sequence[str]) -> Builder:
@@ -43,6 +43,6 @@ def build(gates: Mapping[str, Gate], roots: Roots, order: Sequence[str] | None =
         steps += steps // 2
     limit = f"{building.MOST_NODES:,} nodes" if runners[0].full else f"{MOST_STEPS:,} steps"
     raise Unsupported(
-        f"the structure is too entangled to solve exactly: the decision diagram of its {len(first.order):,} interlocked "
-        f"parts passes the limit of {limit}. Solve its branches one by one (--top-gate, for an Open-PSA file)"
+        f"the structure is too entangled to solve exactly: the decision diagram of its {len(first.order):,} "
+        f"interlocked parts passes the limit of {limit}. Solve its branches one by one (in Open-PSA, with --top-gate)"
     )

@@ -1,0 +1,7 @@
+"""Minimal cut sets and path sets, counted and ranked on a zero-suppressed diagram without being listed."""
+
+from bnmaint.engines.network.cuts.capacities import DEMAND, Step, meeting_demand
+from bnmaint.engines.network.cuts.family import Family
+from bnmaint.engines.network.cuts.minimal import minimal_sets
+
+__all__ = ["DEMAND", "Family", "Step", "meeting_demand", "minimal_sets"]

@@ -1,0 +1,114 @@
+"""The minimal sets of a structure, module by module."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from bnmaint.engines.network.cuts.family import EMPTY_SET, NO_SETS, Family
+from bnmaint.engines.network.cuts.kernel import minimise_rows
+from bnmaint.engines.network.diagrams import Diagram, find_modules, kernels, simplify
+from bnmaint.engines.network.diagrams.building import Nodes
+from bnmaint.engines.network.diagrams.kernels import BOTTOM, FALSE, FRAME, NEXT_ROW, NODE_COUNT, TRUE
+from bnmaint.engines.network.diagrams.running import UNFINISHED, run
+from bnmaint.errors import Unsupported
+from bnmaint.model.parts import Gate
+
+MOST_NODES = 1 << 25
+MOST_STEPS = 1 << 30
+_MOST_CACHED = 1 << 23
+
+
+def minimal_sets(gates: Mapping[str, Gate], paths: bool = False) -> Family:
+    """The least sets of components that bring the top down by being down while all others are up.
+
+    With `paths`, those that bring it up by being up while all others are down.
+    """
+    gates = simplify(gates)
+    modules = find_modules(gates)
+    coherent = not any(gate.kind in ("not", "xor") for gate in gates.values())
+    family = Family(list(dict.fromkeys(each for gate in gates.values() for each in gate.members if each not in gates)))
+    # For each component and module: whether it is up when no event occurs, and the least sets that change that.
+    at_rest = dict.fromkeys(family.events, not paths)
+    changes = {event: node for node, event in enumerate(family.events, 2)}
+    for name, gate in gates.items():
+        if name not in modules:
+            continue
+        members = dict.fromkeys(gate.members)
+        if gate.kind in ("series", "parallel", "standby") and _are_apart(members, at_rest):
+            decisive = [changes[each] for each in members if at_rest[each] != (gate.kind == "series")]
+            at_rest[name] = (gate.kind == "series") != bool(decisive)
+            changes[name] = family.all_of(decisive) if decisive else family.any_of([changes[each] for each in members])
+        elif gate.kind == "not" and _are_apart(members, at_rest):
+            at_rest[name], changes[name] = not at_rest[gate.members[0]], changes[gate.members[0]]
+        else:
+            diagram = Diagram(gates, name, stop=modules)
+            parts = [changes[each] for each in diagram.inputs]
+            at_rest[name], rows = _rows(diagram.nodes, [at_rest[each] for each in diagram.inputs], parts)
+            changes[name] = _adopt(family, *_minimise(rows, len(parts), coherent), parts)
+    top = next(reversed(gates))
+    family.root = EMPTY_SET if at_rest[top] == paths else changes[top]
+    return family
+
+
+def _are_apart(members: Mapping[str, None], solved: Mapping[str, bool]) -> bool:
+    return all(member in solved for member in members)
+
+
+def _rows(nodes: Nodes, at_rest: Sequence[bool], parts: Sequence[int]) -> tuple[bool, np.ndarray]:
+    """Whether the top is up at rest, and a row of `minimise_rows` for each edge on the way to its other state."""
+    edge = root = int(nodes.roots[0])
+    while edge > FALSE:
+        level, high, low = nodes.table[edge >> 1, :3]
+        edge = int(high if at_rest[level] else low) ^ (edge & 1)
+    root ^= edge == TRUE
+    reached = np.zeros(2 * len(nodes.table), dtype=bool)
+    reached[[TRUE, FALSE, root]] = True
+    blocks = [np.zeros((0, 3), dtype=np.int32)]
+    for level, (end, first) in enumerate(zip(nodes.starts, nodes.starts[1:], strict=False)):
+        edges = 2 * first + np.flatnonzero(reached[2 * first : 2 * end])
+        resting = nodes.table[edges >> 1, 1 if at_rest[level] else 2] ^ (edges & 1)
+        changed = nodes.table[edges >> 1, 2 if at_rest[level] else 1] ^ (edges & 1)
+        if parts[level] == NO_SETS:
+            changed[:] = FALSE
+        reached[resting] = reached[changed] = True
+        blocks.append(np.column_stack([np.full(len(edges), level), changed, resting]).astype(np.int32))
+    rows = np.concatenate(blocks[::-1])
+    rows[:, 1:] = (np.cumsum(reached, dtype=np.int32) - 1)[rows[:, 1:]]
+    return edge == TRUE, rows
+
+
+def _minimise(rows: np.ndarray, levels: int, coherent: bool) -> tuple[np.ndarray, int]:
+    """The table of a zero-suppressed diagram, and the node of the last row."""
+    slots = np.zeros(len(rows) + 2, dtype=np.int32)
+    slots[TRUE] = EMPTY_SET
+    sets = np.array([BOTTOM, 0, 0, 0] * 2, dtype=np.int32)
+    stack, state = np.zeros(FRAME * (levels + 2), dtype=np.int64), np.array([2, 0])
+    capacity, steps = min(1 << len(slots).bit_length(), MOST_NODES // 2), MOST_STEPS
+    while state[NEXT_ROW] < len(rows):
+        capacity *= 2
+        if capacity > MOST_NODES or steps < 0:
+            limit = f"{MOST_STEPS:,} steps" if steps < 0 else f"{MOST_NODES:,} nodes"
+            raise Unsupported(f"the diagram of the minimal sets passes the limit of {limit}; ask about one branch")
+        sets = np.concatenate([sets, np.zeros(4 * capacity - len(sets), dtype=np.int32)])
+        buckets, cache = np.zeros(capacity, dtype=np.int32), np.zeros(4 * min(capacity, _MOST_CACHED), dtype=np.int32)
+        run(kernels.fill_buckets, MOST_STEPS, int(state[NODE_COUNT]), sets, buckets)
+        taken = run(minimise_rows, steps, coherent, rows.ravel(), slots, sets, buckets, cache, stack, state)
+        steps = -1 if taken == UNFINISHED else steps - taken
+    return sets.reshape(-1, 4)[: state[NODE_COUNT]], int(slots[-1])
+
+
+def _adopt(family: Family, table: np.ndarray, root: int, parts: Sequence[int]) -> int:
+    """Copy the nodes under `root` into the family, where each level stands for the sets of its part."""
+    if root in (NO_SETS, EMPTY_SET):
+        return root
+    as_edges = table * np.array([1, 2, 2, 0], dtype=np.int32)
+    marks = np.zeros(len(table), dtype=np.uint8)
+    marks[root] = 1
+    run(kernels.mark_reached, MOST_STEPS, as_edges.ravel(), marks)
+    kept = 2 + np.flatnonzero(marks[2:])
+    renamed = np.arange(len(table), dtype=np.int32)
+    renamed[kept] = len(family) + np.arange(len(kept))
+    family.extend(np.column_stack([np.array(parts)[table[kept, 0]], renamed[table[kept, 1:3]]]))
+    return int(renamed[root])
