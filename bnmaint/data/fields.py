@@ -14,8 +14,9 @@ FAILED = Field(
     "failed, failure date, date of failure, date failed, failed at, failed on, failure date time, date de la panne, "
     "date de défaillance, début de panne, date de début de panne, date d'arrêt, début d'arrêt, breakdown date, "
     "breakdown start, failure start, malfunction start, outage start, downtime start, stop start, stopped, stopped at, "
-    "down, down at, down date, date down, failure, panne, start, start date, started, start date time, date de début, "
-    "début, from, date, date time, timestamp, failure time, time of failure, start time, heure de début",
+    "down, down at, down date, date down, start, start date, started, start date time, date de début, "
+    "début, from, date, date time, timestamp, failure time, time of failure, start time, heure de début, "
+    "failure, panne",
 )
 RESTORED = Field(
     "restored",
@@ -24,8 +25,8 @@ RESTORED = Field(
     "remise en service, date de remise en marche, remise en marche, fin de panne, date de fin de panne, fin d'arrêt, "
     "date de reprise, reprise, redémarrage, repaired, repaired at, repaired on, repair date, date repaired, "
     "date de réparation, restart, restarted, restart date, breakdown end, failure end, malfunction end, outage end, "
-    "downtime end, stop end, up, up at, up date, date up, fixed, resolved, end, end date, ended, end date time, finish, "
-    "date de fin, fin, to, restore time, restored time, restart time, end time, heure de fin",
+    "downtime end, stop end, up, up at, up date, date up, fixed, resolved, end, end date, ended, end date time, "
+    "finish, date de fin, fin, to, restore time, restored time, restart time, end time, heure de fin",
 )
 FAILED_TIME = Field(
     "failed_time",
@@ -38,7 +39,7 @@ RESTORED_TIME = Field(
     "heure de reprise, end time, heure de fin",
 )
 CAUSE = Field(
-    "by",
+    "cause",
     "cause, failure cause, cause of failure, root cause, cause de la panne, cause d'arrêt, failure mode, "
     "mode de défaillance, reason, stop reason, motif, motif d'arrêt, causes, failure type, type de panne, "
     "nature de la panne, type d'arrêt, category, catégorie, famille, fault, défaut, nature, mode, type",

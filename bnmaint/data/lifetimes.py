@@ -143,8 +143,7 @@ def _time_column(table: Table) -> Column:
         )
     if table.get("event") in dated:
         del table.found["event"]
-    free = [column for column in table.columns if column not in table.found.values()]
-    figures = [column for column in free if is_figure(column.cells[0].rstrip("+*")) and column not in dated]
+    figures = [column for column in table.unused if is_figure(column.cells[0].rstrip("+*")) and column not in dated]
     likely = [column for column in figures if table_unit(column.unit)] or figures
     if table.get("time") is None and len(likely) == 1:
         table.found["time"] = likely[0]
@@ -216,7 +215,7 @@ def _sequence(table: Table, rows: np.ndarray) -> tuple[np.ndarray | None, np.nda
 
 
 def _note_unused(table: Table, named: Mapping[str, str | None]) -> None:
-    unused = [column for column in table.columns if column not in table.found.values()]
+    unused = table.unused
     if unused:
         table.origin.note(f"Columns not used: {listing(column.heading for column in unused)}.")
     for column in unused if table.get("count") is None and named.get("count") is None else ():

@@ -8,7 +8,7 @@ import numpy as np
 
 from bnmaint.data.column import Column
 from bnmaint.data.layout import is_figure
-from bnmaint.data.names import Field, fold, is_missing
+from bnmaint.data.names import Field, fold, is_missing, words
 from bnmaint.data.table import Table
 from bnmaint.errors import listing, suggest
 
@@ -26,12 +26,16 @@ CENSORED = Field(
 _TWO_WAYS = Field("", "censor, censoring, cens, censure, censor flag, censoring indicator, c, state, état, s/f")
 
 _FAILED = frozenset(
-    "f fail failed failure failures event dead died death broken complete uncensored exact observed d p panne enpanne "
-    "defaillance defaillant defaillante noncensure noncensuree hs".split()
+    words(
+        "f fail failed failure failures event dead died death broken complete uncensored exact observed "
+        "d p panne enpanne defaillance defaillant defaillante noncensure noncensuree hs"
+    )
 )
 _SURVIVED = frozenset(
-    "s susp suspended suspension suspensions c cens censored rightcensored survived survivor running stillrunning "
-    "working alive inservice operating ok unfailed censure censuree suspendu suspendue survivant enservice enmarche".split()
+    words(
+        "s susp suspended suspension suspensions c cens censored rightcensored survived survivor running stillrunning "
+        "working alive inservice operating ok unfailed censure censuree suspendu suspendue survivant enservice enmarche"
+    )
 )
 _YES = frozenset(("1", "yes", "y", "true", "oui", "o", "vrai"))
 _NO = frozenset(("0", "no", "n", "false", "non", "faux"))
@@ -79,8 +83,7 @@ def failed_rows(table: Table, failure: str | None, look_further: bool) -> np.nda
 
 def _unnamed(table: Table, failure: str | None) -> Column | None:
     """A column whose cells tell failures from survivors, under a name that does not."""
-    others = [column for column in table.columns if column not in table.found.values()]
-    values = {column: set(column.cells) for column in others}
+    values = {column: set(column.cells) for column in table.unused}
     keys = {column: {_key(cell) for cell in cells} - {""} for column, cells in values.items() if len(cells) < 50}
     worded = [column for column, own in keys.items() if own & _SURVIVED and own <= _FAILED | _SURVIVED]
     sure = [column for column in worded if keys[column] & _FAILED or any(len(key) > 2 for key in keys[column])]

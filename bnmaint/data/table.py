@@ -80,6 +80,18 @@ class Table:
             )
         return self.found[name]
 
+    def named(self, text: str, flag: str) -> Column:
+        """The column of that heading or number, whether or not a field has it."""
+        return _named_column(self.columns, text, flag)
+
+    @property
+    def unused(self) -> list[Column]:
+        return [column for column in self.columns if column not in self.found.values()]
+
+    def keep(self, *names: str) -> None:
+        """Release the columns of all other fields."""
+        self.found = {name: column for name, column in self.found.items() if name in names}
+
     @property
     def choices(self) -> str:
         return f"The columns are: {listing((column.heading for column in self.columns), 20)}."
