@@ -103,7 +103,7 @@ def timeline(
         raise ModelError("--of names the part that --diagram draws; add --diagram FILE")
     _require_policies(ready)
     states = None if diagram is None else state_diagram(ready, of or SYSTEM)
-    chains = markov.Timeline(ready)
+    chains = markov.Timeline(ready, progress)
     moments = _even(ready, chains, until) if times is None else _listed(ready, times)
     result, notes = None, tuple[str, ...]()
     if engine != "simulation":

@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import math
 from statistics import fmean
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bnmaint.studies.state_diagram import StateDiagram
 from bnmaint.views import figures, formats
 from bnmaint.views.page import Page, Table
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 # Lengths are in inches, which are also the units of the axes.
-_LETTER, _LINE, _GAP_ACROSS, _GAP_DOWN = 0.075, 0.16, 1.25, 0.75
+_LETTER, _LINE, _GAP_ACROSS, _GAP_DOWN = 0.075, 0.16, 1.35, 1.0
 _LOOKS = {
     "up": ("#DDF1EA", figures.GREEN),
     "down": ("#FAE4D5", figures.VERMILION),
@@ -23,7 +22,21 @@ _LOOKS = {
 }
 _CONDITIONAL = "The diagram shows the chain under the likeliest standing conditions."
 
+_ARROW: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 12, "color": figures.GREY, "zorder": 2}
+_BENDS = (0.16, 0.3, 0.45, 0.6, 0.8, 1.0, 1.25)  # of an arrow's middle from the straight line
+_LABEL_SHARES = (0.5, 0.42, 0.58, 0.34, 0.66, 0.27, 0.73)
+
 Point = tuple[float, float]
+
+
+class _Area(NamedTuple):
+    centre: Point
+    half_width: float
+    half_height: float
+
+    def holds(self, point: Point, wider: float = 0.0, taller: float = 0.0) -> bool:
+        dx, dy = abs(point[0] - self.centre[0]), abs(point[1] - self.centre[1])
+        return dx < self.half_width + wider and dy < self.half_height + taller
 
 
 def page(result: StateDiagram) -> Page:
@@ -40,6 +53,8 @@ def _standing(up: float) -> str:
 
 
 def draw(result: StateDiagram, figure: Figure) -> None:
+    from matplotlib.patches import FancyArrowPatch
+
     chain = result.chain
     texts = [
         [
@@ -56,7 +71,7 @@ def draw(result: StateDiagram, figure: Figure) -> None:
         for i, column in enumerate(columns)
         for j, state in enumerate(column)
     }
-    width, height = max(across * len(columns) - _GAP_ACROSS / 2, 7.0), down * max(map(len, columns)) + 0.5
+    width, height = max(across * len(columns) - _GAP_ACROSS / 2, 7.0), down * max(map(len, columns)) + 0.3
     figure.set_size_inches(width + 0.2, height + 0.8)
     axes = figure.subplots()
     middle = across * (len(columns) - 1) / 2
@@ -67,10 +82,23 @@ def draw(result: StateDiagram, figure: Figure) -> None:
         fill, edge = _LOOKS.get(_standing(state.up), _LOOKS["either"])
         frame = {"boxstyle": "round,pad=0.5", "fc": fill, "ec": edge, "lw": 2.6 if state.start else 1}
         boxes.append(axes.text(*places[i], "\n".join(lines), ha="center", va="center", size=9, bbox=frame, zorder=3))
+    taken = [
+        _Area(places[i], max(map(len, lines)) * _LETTER / 2 + 0.12, len(lines) * _LINE / 2 + 0.12)
+        for i, lines in enumerate(texts)
+    ]
     for (source, target), rate in chain.moves.items():
+        start, end = places[source], places[target]
+        curve = _curve(start, end, [area for i, area in enumerate(taken[: len(texts)]) if i not in (source, target)])
+        ends = {"patchA": boxes[source].get_bbox_patch(), "patchB": boxes[target].get_bbox_patch()}
+        axes.add_patch(FancyArrowPatch(start, end, connectionstyle=f"arc3,rad={curve}", **ends, **_ARROW))
         words = "at once" if math.isinf(rate) else formats.number(rate, 4)
-        ends = boxes[source].get_bbox_patch(), boxes[target].get_bbox_patch()
-        _arrow(axes, places[source], places[target], ends, words, _bend(places, source, target, down))
+        half = len(words) * _LETTER / 2
+        spots = [_along(start, end, curve, share) for share in _LABEL_SHARES]
+        spot = min(spots, key=lambda point: sum(area.holds(point, half, _LINE / 2) for area in taken))
+        taken.append(_Area(spot, half, _LINE / 2))
+        axes.text(
+            *spot, words, ha="center", va="center", size=8, zorder=5, bbox={"fc": "white", "ec": "none", "pad": 1}
+        )
     axes.set_title(f"{figures.label(result.title, 50)}: states of {figures.label(chain.name, 30)}")
     unit = f"probabilities in one step of 1 {result.time_unit}" if chain.steps else f"rates per {result.time_unit}"
     key = f"Arrows: {unit}. Boxes: share of the time in the long run. Thick: the start."
@@ -89,27 +117,16 @@ def _columns(result: StateDiagram) -> list[list[int]]:
     return columns
 
 
-def _bend(places: dict[int, Point], source: int, target: int, down: float) -> float:
-    """How far the arrow's middle lies from the straight line: enough to clear a box that is in the way."""
-    start, end = places[source], places[target]
-    blocked = any(
-        math.dist(start, point) + math.dist(point, end) < 1.01 * math.dist(start, end)
-        for state, point in places.items()
-        if state not in (source, target)
-    )
-    return (1.2 if start[0] == end[0] else 0.6 * down) if blocked else 0.18
+def _curve(start: Point, end: Point, obstacles: list[_Area]) -> float:
+    """The least bend that clears the boxes in the way. The opposite arrow bends to the other side."""
+
+    def hits(curve: float) -> int:
+        points = [_along(start, end, curve, step / 24) for step in range(1, 24)]
+        return sum(area.holds(point) for area in obstacles for point in points)
+
+    return min((-2 * bend / math.dist(start, end) for bend in _BENDS), key=hits)
 
 
-def _arrow(axes: Axes, start: Point, end: Point, boxes: tuple[Any, Any], words: str, bend: float) -> None:
-    from matplotlib.patches import FancyArrowPatch
-
-    dx, dy, length = end[0] - start[0], end[1] - start[1], math.dist(start, end)
-    curve = -2 * bend / length
-    style: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 12, "color": figures.GREY, "zorder": 4}
-    axes.add_patch(
-        FancyArrowPatch(start, end, connectionstyle=f"arc3,rad={curve}", patchA=boxes[0], patchB=boxes[1], **style)
-    )
-    share = 0.5 if dy == 0 or dx == 0 else 0.42  # arrows that cross do so at their middles
-    aside = 2 * share * (1 - share) * curve
-    place = start[0] + share * dx + aside * dy, start[1] + share * dy - aside * dx
-    axes.text(*place, words, ha="center", va="center", size=8, zorder=5, bbox={"fc": "white", "ec": "none", "pad": 1})
+def _along(start: Point, end: Point, curve: float, share: float) -> Point:
+    dx, dy, aside = end[0] - start[0], end[1] - start[1], 2 * share * (1 - share) * curve
+    return start[0] + share * dx + aside * dy, start[1] + share * dy - aside * dx

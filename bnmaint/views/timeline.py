@@ -21,7 +21,7 @@ _MOST_MARKED = 40
 def page(result: Timeline) -> Page:
     count = len(result.times)
     shown = range(0, count, (count - 1) // _RANGE_ROWS) if result.regular else range(min(count, MOST_ROWS))
-    columns = {f"time ({result.time_unit})": [formats.number(result.times[i]) for i in shown]}
+    columns = {f"time ({result.time_unit})": [_time(result.times[i]) for i in shown]}
     for name, up, down, intervals in (
         ("availability", result.availability, result.unavailability, result.availability_intervals),
         ("reliability", result.reliability, result.unreliability, result.reliability_intervals),
@@ -42,11 +42,15 @@ def page(result: Timeline) -> Page:
     return Page(f"{result.title}: over time, starting new", tables, _conclusion(result), (*notes, *result.notes))
 
 
+def _time(time: float) -> str:
+    return f"{time:,.10g}"
+
+
 def _conclusion(result: Timeline) -> str:
     if result.mttf is None:
         last = result.times.index(max(result.times))
         up = formats.availability(result.availability[last], result.unavailability[last])
-        return f"At {formats.quantity(result.times[last], result.time_unit)} the availability is {up}."
+        return f"At {_time(result.times[last])} {result.time_unit} the availability is {up}."
     text = f"The mean time to the first failure is {formats.quantity(result.mttf, result.time_unit)}"
     if result.mttf_interval is None or math.isinf(result.mttf):
         return f"{text}."

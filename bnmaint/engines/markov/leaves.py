@@ -15,7 +15,7 @@ from bnmaint.engines.markov.block_source import BlockSource
 from bnmaint.engines.markov.chains import batches, gather
 from bnmaint.engines.markov.parts import Flows, Joiner, Part
 from bnmaint.engines.markov.renewal import source_at_times
-from bnmaint.engines.markov.solving import Solver, solve, within_limits
+from bnmaint.engines.markov.solving import Solver, solve, subject, within_limits
 from bnmaint.engines.markov.sources import Source, component_source, why_not_markov
 from bnmaint.engines.markov.structure import Scale, Tally
 from bnmaint.errors import Unsupported
@@ -126,7 +126,7 @@ class Plant:
             ]
             if not wanted:
                 continue
-            with within_limits(self.model.problem("", wanted[0][0]), f"'{_title(wanted[0][0])}'"):
+            with within_limits(self.model.problem("", wanted[0][0]), subject(wanted[0][0])):
                 cases = list(self._solve(family, times, absorbing))
             distinct, ranks = np.unique(family.levels, return_inverse=True)
             alike: dict[object, Leaf] = {}
@@ -177,10 +177,6 @@ class Plant:
                     known[id(law)] = UpDown(*(min(float(law[0, side].sum()), 1.0) for side in (up, ~up)))
                 found[member.name] = known[id(law)]
         return found
-
-
-def _title(component: Instance) -> str:
-    return component.path if component.shape.absolute else component.name
 
 
 def _weighted(weights: np.ndarray, values: np.ndarray) -> np.ndarray:

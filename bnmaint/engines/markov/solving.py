@@ -10,13 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from bnmaint.engines.markov import motifs
-from bnmaint.engines.markov.chains import Process, TooLarge, gather
+from bnmaint.engines.markov.chains import Chains, Process, TooLarge, gather
 from bnmaint.engines.markov.long_run import long_run
 from bnmaint.engines.markov.renewal import Renewing
 from bnmaint.engines.markov.sources import Source
 from bnmaint.engines.markov.transient import at_times
 from bnmaint.errors import Problem, Unsupported
 from bnmaint.model.expressions import Env
+from bnmaint.model.parts import Instance
 from bnmaint.model.shapes import Solution
 
 
@@ -26,6 +27,10 @@ class Figures(NamedTuple):
     law: np.ndarray  # by times, of which the long run has one, then by the output's states
     flows: np.ndarray | None  # the long-run frequency of the moves from each class of those states to each other
     costs: np.ndarray | None  # corrective and preventive, per time unit
+
+
+def subject(component: Instance) -> str:
+    return "this dependent block" if component.shape.absolute else f"'{component.name}'"
 
 
 @contextmanager
@@ -62,17 +67,27 @@ def solve(
         chains = process.chains
         if absorbing is not None:
             chains = replace(chains, rates=chains.rates * ~absorbing[process.outputs[chains.sources]])
-        if times is not None and times.shape[1] > 1 and not chains.fleeting.any():
-            law[some] = at_times(chains, times[some], process.outputs, count)
-            continue
-        states = np.arange(chains.size)
-        shares = long_run(chains)[:, None] if times is None else at_times(chains, times[some], states, chains.size)
-        law[some] = gather(shares * ~chains.fleeting[:, None], process.outputs, count)
+        if times is None:
+            shares, read = long_run(chains)[:, None], np.arange(chains.size)
+        else:
+            read, labels = _alike(process, chains)
+            shares = at_times(chains, times[some], labels, int(labels.max()) + 1)
+        law[some] = gather(shares * ~chains.fleeting[:, None, read], process.outputs[read], count)
         if kinds and classes is not None:
             flows[some] = _flows(process, shares[:, 0], classes[process.outputs], kinds)
         if process.costs is not None:
-            costs[some], priced = np.einsum("rs,rsk->rk", shares[:, 0], process.costs), True
+            costs[some], priced = np.einsum("rs,rsk->rk", shares[:, 0], process.costs[:, read]), True
     return Figures(law, flows.reshape(total, kinds, kinds) if kinds else None, costs if priced else None)
+
+
+def _alike(process: Process, chains: Chains) -> tuple[np.ndarray, np.ndarray]:
+    """One state of each kind, and each state's kind. Only the kinds of a large chain need be followed through time."""
+    if chains.size < chains.rows:
+        return np.arange(chains.size), np.arange(chains.size)
+    costs = () if process.costs is None else np.moveaxis(process.costs, 2, 0)
+    traits = np.vstack([process.outputs, chains.fleeting, *costs])
+    _, first, kinds = np.unique(traits, axis=1, return_index=True, return_inverse=True)
+    return first, kinds.ravel()
 
 
 def _flows(process: Process, shares: np.ndarray, classes: np.ndarray, kinds: int) -> np.ndarray:

@@ -12,28 +12,32 @@ from bnmaint.engines.markov.sparse import as_matrix
 
 MOST_WORK = 5e10  # moves times jumps
 _JUMP_OVERHEAD = 10_000  # in moves
-_MOST_RECORDED = 2e7
+_MOST_RECORDED = 4e7
+_MOST_REROUTINGS = 200
 _CHECK_EVERY = 16
 _SETTLED = 1e-12
 _NEGLIGIBLE = 1e-40
+_FLEETING_SHARE = 1e-24  # the chance of an ordinary move during a stop of no length is far below it
 
 
 def step_through(
     chains: Chains, row: int, times: np.ndarray, labels: np.ndarray, count: int, most_work: float
 ) -> np.ndarray:
     """Times by labels."""
-    outflow = chains.outflow[row]
+    rates, law = as_matrix(chains, row), chains.start[row]
+    if chains.fleeting[row].any():
+        rates, law = _lasting(rates, law, chains.fleeting[row])
+    outflow = rates.sum(axis=1)
     pace = 1.0 if chains.steps else 1.02 * float(outflow.max()) or 1.0
-    jump = as_matrix(chains, row).T
+    jump = rates.T
     jump.data /= pace
     staying, live = np.maximum(1 - outflow / pace, 0), outflow > 0
     needed = float(times.max()) if chains.steps else _window(pace * float(times.max()))[1]
     most = min(most_work / (jump.nnz + 3 * chains.size + _JUMP_OVERHEAD), _MOST_RECORDED / count)
     read = sparse.csr_array((np.ones(chains.size), (labels, np.arange(chains.size))), shape=(count, chains.size))
-    law = chains.start[row]
     record = [read @ law]
     while len(record) <= needed:
-        if len(record) > most or (needed > most and chains.fleeting[row].any()):
+        if len(record) > most:
             raise TooLarge(f"a chain of {chains.size:,} states followed over more than {int(most):,} jumps")
         last, law = law, jump @ law + staying * law
         record.append(read @ law)
@@ -41,6 +45,20 @@ def step_through(
             break
     tail = _Tail(np.array(record), read @ (law * live), read @ (law * ~live), read @ (jump @ (law * live) * ~live))
     return np.array([tail.after(np.array([time]))[0] if chains.steps else tail.around(pace * time) for time in times])
+
+
+def _lasting(rates: sparse.csr_array, start: np.ndarray, fleeting: np.ndarray) -> tuple[sparse.csr_array, np.ndarray]:
+    """The chain with its moves rerouted past the states that are left at once, whose pace no step could follow."""
+    lasting = sparse.diags_array(~fleeting * 1.0)
+    onward = sparse.diags_array(fleeting / np.where(fleeting, rates.sum(axis=1), 1.0)) @ rates
+    onward = onward * (onward > _FLEETING_SHARE) + lasting
+    moves = sparse.vstack([lasting @ rates, sparse.csr_array(start[None])], format="csr")
+    for _ in range(_MOST_REROUTINGS):
+        moves = moves @ onward
+        if not fleeting[moves.indices[moves.data > 0]].any():
+            rates = moves[:-1]
+            return (sparse.triu(rates, 1) + sparse.tril(rates, -1)).tocsr(), moves[[-1]].toarray()[0]
+    raise TooLarge("a chain that circles among stops of no length")
 
 
 def _settled(last: np.ndarray, law: np.ndarray) -> bool:

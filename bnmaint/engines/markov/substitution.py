@@ -10,7 +10,7 @@ from bnmaint.engines.markov import motifs, structure
 from bnmaint.engines.markov.block import Block
 from bnmaint.engines.markov.block_source import BlockSource
 from bnmaint.engines.markov.renewal import source_at_times
-from bnmaint.engines.markov.solving import Solver, within_limits
+from bnmaint.engines.markov.solving import Solver, subject, within_limits
 from bnmaint.engines.markov.sources import Source
 from bnmaint.errors import ModelError, suggest
 from bnmaint.model.model import Model
@@ -65,9 +65,8 @@ def _outermost(model: Model) -> tuple[list[Gate], set[str]]:
 def _solved(model: Model, source: Source, component: Instance, counts_stops: bool) -> Shape:
     process = component.shape.process
     kind = {type(None): "block", Chain: "chain", Aging: "aging"}.get(type(process), "cycle")
-    what = "this dependent block" if kind == "block" else "this component"
     down = tuple(capacity == 0 for capacity in component.capacities)
-    solver = Solver(source, down, model.mission_time, counts_stops, model.problem("", component), what)
+    solver = Solver(source, down, model.mission_time, counts_stops, model.problem("", component), subject(component))
     return replace(source.shape, process=Solved(solver, "exact" if source.markov else "numerical", _NOTES[kind]))
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnmaint.engines.interface import Method
+from bnmaint.engines.interface import Method, Progress
 from bnmaint.engines.markov.chains import TooLarge, batches
 from bnmaint.engines.markov.evaluation import Needs, assemble, evaluate, source_notes
 from bnmaint.engines.markov.leaves import Plant
@@ -37,8 +37,8 @@ class Curves(NamedTuple):
 class Timeline:
     """Its mean time to failure can be asked first, to choose the times."""
 
-    def __init__(self, model: Model) -> None:
-        self.model = model
+    def __init__(self, model: Model, progress: Progress | None = None) -> None:
+        self.model, self._progress = model, progress
         self._left_out: tuple[str, ...] = ()
         self._integrated = False
         self._formulas = _reads_mission_time(model)
@@ -52,9 +52,19 @@ class Timeline:
         return Reliability(self._plant)
 
     @contextmanager
-    def _or_left_out(self, what: str) -> Iterator[None]:
+    def _stage(self, share: float, what: str) -> Iterator[None]:
+        tell = self._progress or (lambda share, text: None)
+        tell(share, what)
         try:
             yield
+        finally:
+            tell(1.0, "")
+
+    @contextmanager
+    def _or_left_out(self, share: float, what: str) -> Iterator[None]:
+        try:
+            with self._stage(share, what):
+                yield
         except TooLarge as limit:
             self._left_out = (f"{what} is left out: it needs {limit}; use --engine simulation.",)
         except Unsupported as refusal:
@@ -65,7 +75,7 @@ class Timeline:
         if self._formulas:
             return None
         reliability = self._reliability
-        with self._or_left_out("The mean time to failure"):
+        with self._or_left_out(0.7, "The mean time to failure"):
             mean, from_chain = reliability.mean_time()
             self._integrated = not from_chain
             return mean
@@ -76,11 +86,12 @@ class Timeline:
             return self._one_by_one(times)
         plant, pieces = self._plant, []
         for some in batches(len(times), 2 * len(plant.model.components)):
-            system = assemble(plant, plant.leaves(times[some])).system
+            with self._stage(0.0, "Availability"):
+                system = assemble(plant, plant.leaves(times[some])).system
             pieces.append(np.minimum(system.law[0] @ Needs.of(plant).met(system.states.level), 1.0))
         up, down = np.concatenate(pieces).T
         lasting = failed = mttf = None
-        with self._or_left_out("Reliability"):
+        with self._or_left_out(0.3, "Reliability"):
             lasting, failed = self._reliability.curve(times).T
             mttf = self.mttf
         notes = source_notes(plant)
@@ -89,7 +100,9 @@ class Timeline:
             notes.append(f"With no times, each of these is drawn once for the whole mission: {listing(untimed, 5)}.")
         if any(family.source.steps for family in plant.families):
             notes.append("A chain in steps is read at the last whole step.")
-        if mttf == math.inf:
+        if len(untimed) == len(plant.model.components):
+            notes.append("So nothing changes with time. Give components an mttf and an mttr, or a motif with times.")
+        elif mttf == math.inf:
             notes.append("The mean time to failure is infinite: there is a chance that the system never fails.")
         elif mttf is not None and self._integrated:
             notes.append("The mean time to failure is the area under the reliability, by quadrature.")

@@ -5,7 +5,7 @@ import pytest
 from scipy import linalg, stats
 
 from bnmaint.engines.markov import sparse, stepping
-from bnmaint.engines.markov.chains import Chains, TooLarge
+from bnmaint.engines.markov.chains import INSTANT, Chains, TooLarge
 from bnmaint.engines.markov.long_run import long_run
 from bnmaint.engines.markov.transient import at_times
 
@@ -104,3 +104,11 @@ def test_stepping_past_the_point_where_the_law_has_settled(steps):
     ]
     found = stepping.step_through(from_dense(rates, start, steps), 0, times, labels, 4, 2e7)
     assert found == pytest.approx(np.array([np.bincount(labels, law) for law in laws]), rel=1e-8)
+
+
+def test_stepping_reroutes_past_states_that_are_left_at_once():
+    rates = np.zeros((1, 4, 4))
+    rates[0, 0, 1], rates[0, 1, [0, 2]], rates[0, 2, 3], rates[0, 3, 0] = 0.4, INSTANT, INSTANT, 0.3
+    found = stepping.step_through(from_dense(rates, np.eye(1, 4)), 0, np.array([2.0]), np.arange(4), 4, 1e7)
+    down = 0.4 * -math.expm1(-1)
+    assert found[0] == pytest.approx([1 - down, 0, 0, down])
