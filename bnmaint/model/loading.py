@@ -5,7 +5,7 @@ from __future__ import annotations
 import gc
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -92,10 +92,8 @@ def _check_changes(reader: Reader, model: Model) -> None:
     for change in (*model.scenarios.values(), *options):
         if not _check_numbers(reader, model, change):
             trial = Reader(reader.file)
-            try:
+            with suppress(ModelError):
                 build(trial, replace(model.source, document=changed(trial, model.source.document, change.set)), False)
-            except ModelError:
-                pass
             reader.add(*trial.misnamed)
 
 

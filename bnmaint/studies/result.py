@@ -60,6 +60,9 @@ class Result(ABC):
     def __str__(self) -> str:
         return _view("terminal").as_text(_view(self.view).page(self))
 
+    def __repr__(self) -> str:
+        return str(self)
+
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))
 

@@ -60,3 +60,7 @@ def cost_unit(currency: str, time_unit: str) -> str:
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def method_note(method: str, engine: str) -> str:
+    return f"{method.capitalize()}, by the {engine} engine."

@@ -114,7 +114,7 @@ class Tables:
         assert definition.steps is not None
         named = [definition.name, *(word for row in definition.steps.rows for word in row.when)]
         links = self._links(scope, named, definition.steps.rows, definition.line, entry)
-        (own, own_states), *others = as_parents(links.values()).items()
+        (_, own_states), *others = as_parents(links.values()).items()
         moves = self._rows(scope, definition, definition.steps.rows, states, links, entry)
         by_case = dict(zip(product(own_states, *(each for _, each in others)), moves, strict=True))
         so_far = dict(zip(product(*old.values()), rows, strict=True))

@@ -1,0 +1,105 @@
+"""What if we change this? Each scenario beside the model as written."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, NamedTuple
+
+from bnmaint.engines.interface import Method, Progress
+from bnmaint.errors import ModelError
+from bnmaint.model.choices import BASE
+from bnmaint.model.model import Model
+from bnmaint.studies.evaluate import Evaluation, evaluate
+from bnmaint.studies.preparing import Changes, ModelLike, Time, prepare
+from bnmaint.studies.result import Result
+
+
+class Outcome(NamedTuple):
+    availability: float
+    unavailability: float
+    change: float  # of availability, from the base
+    method: Method
+    cost_rate: float | None
+    interval: tuple[float, float] | None
+    mission_time: float | None
+    description: str
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison(Result):
+    view: ClassVar[str] = "compare"
+    model: Model
+    engine: str
+    scenarios: Mapping[str, Outcome]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def method(self) -> Method:
+        """That of the least exact scenario."""
+        order: tuple[Method, ...] = ("exact", "numerical", "simulated")
+        return max((each.method for each in self.scenarios.values()), key=order.index)
+
+    @property
+    def most_available(self) -> str:
+        return min(self.scenarios, key=lambda name: self.scenarios[name].unavailability)
+
+    @property
+    def cheapest(self) -> str | None:
+        priced = {name: each.cost_rate for name, each in self.scenarios.items() if each.cost_rate is not None}
+        return min(priced, key=priced.__getitem__) if len(priced) == len(self.scenarios) else None
+
+    def _content(self) -> dict[str, Any]:
+        scenarios = {
+            name: {key: value for key, value in each._asdict().items() if value is not None}
+            for name, each in self.scenarios.items()
+        }
+        return {"scenarios": scenarios, "engine": self.engine, "method": self.method, "notes": self.notes}
+
+    def _records(self) -> list[dict[str, Any]]:
+        return [{"scenario": name, **each} for name, each in self._content()["scenarios"].items()]
+
+
+def compare(
+    model: ModelLike,
+    *,
+    scenario: str | None = None,
+    set: Changes = None,
+    at: Time = None,
+    engine: str = "compiled",
+    tolerance: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Every scenario, or the one named, beside `base`, which is the model as written.
+
+    `set` and `at` change the model first. A scenario that sets the same path keeps its own value.
+    """
+    ready = prepare(model, None, set, at)
+    names = [BASE, *(ready.scenarios if scenario is None else [scenario] * (scenario != BASE))]
+    found: dict[str, Evaluation] = {}
+    for i, name in enumerate(names):
+        if progress:
+            progress(i / len(names), name)
+        try:
+            found[name] = evaluate(ready, scenario=name, engine=engine, tolerance=tolerance, seed=seed, workers=workers)
+        except ModelError as error:
+            if name not in ready.scenarios:
+                raise
+            named = (replace(each, message=f"in scenario {name}: {each.message}") for each in error.problems)
+            raise type(error)(*named) from None
+    if progress:
+        progress(1, "")
+    outcomes = {name: _outcome(each, found[BASE], ready, name) for name, each in found.items()}
+    exact = (each for each in found.values() if each.method != "simulated")
+    return Comparison(ready, found[BASE].engine, outcomes, tuple({note: None for each in exact for note in each.notes}))
+
+
+def _outcome(found: Evaluation, base: Evaluation, model: Model, name: str) -> Outcome:
+    # The difference of the smaller probabilities keeps more digits.
+    rarely_down = base.unavailability + found.unavailability < 1
+    change = base.unavailability - found.unavailability if rarely_down else found.availability - base.availability
+    description = model.scenarios[name].description if name in model.scenarios else ""
+    figures = found.method, found.cost_rate, found.interval, found.model.mission_time
+    return Outcome(found.availability, found.unavailability, change, *figures, description)
