@@ -105,14 +105,15 @@ def _conclusion(result: Scheduled) -> str:
         if failure.component
         else " Check the capacities and the demand."
     )
-    new = _reliability(failure.reliability)
+    at_floor = failure.reliability >= result.min_reliability
+    new = "already at the floor" if at_floor else _reliability(failure.reliability)
     return f"No plan can hold the floor of {floor}: at time 0, all being new, the reliability is {new}.{blame}"
 
 
 def _notes(result: Scheduled) -> Iterator[str]:
     if result.dropped:
         yield f"Dropped at the horizon: the last {counted(len(result.dropped), 'action')} of the sequence."
-    if (search := result.search) is None:
+    if (search := result.search) is None or not search.gains:
         return
     work = f"{counted(search.iterations, 'iteration')} and {search.seconds:.1f} s"
     if result.optimal:

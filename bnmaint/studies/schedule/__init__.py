@@ -47,14 +47,18 @@ def schedule(
             "schedule: {horizon: 20 y, min_reliability: 0.9, actions: {renew: {component: C, restoration: 1, cost: 5}}}"
         )
         raise ModelError(ready.problem(f"the model has no schedule; add one, such as {example}"))
-    from bnmaint.studies.schedule.pricing.pricer import Pricer
-    from bnmaint.studies.schedule.running import find, price
+    report = progress or (lambda share, text: None)
+    report(0.0, "preparing; the first run also compiles")
+    try:
+        from bnmaint.studies.schedule.pricing.pricer import Pricer
+        from bnmaint.studies.schedule.running import find, price
 
-    pricer = Pricer(ready)
-    if plan is not None:
-        return price(pricer, _names(plan))
-    limit = SECONDS if seconds is None and iterations is None else seconds
-    return find(pricer, method, seed, limit, iterations, workers, progress)
+        if plan is not None:
+            return price(Pricer(ready), _names(plan))
+        limit = SECONDS if seconds is None and iterations is None else seconds
+        return find(Pricer(ready), method, seed, limit, iterations, workers, progress)
+    finally:
+        report(1.0, "")
 
 
 def _check(method: str, seconds: float | None, iterations: int | None, given: bool) -> None:

@@ -64,8 +64,6 @@ def find(
         search = Search(pricer, first, seed, seconds, iterations, progress)
         effort = _run(search, method, iterations)
     pricer.threads = None
-    if progress:
-        progress(1.0, "")
     if search.sequence is None:
         note = "The search ended before it had a plan. This one takes the most useful action for its cost each time."
         return describe(pricer, first, method, (note,), search=effort)

@@ -72,7 +72,7 @@ def test_each_method_finds_the_optimum_of_a_small_problem_and_only_a_proof_says_
 
 
 @pytest.mark.parametrize(
-    ("method", "iterations", "within"), [("auto", 60, 1.005), ("ant", 25, 1.03), ("immune", 8, 1.03)]
+    ("method", "iterations", "within"), [("auto", 30, 1.005), ("ant", 25, 1.03), ("immune", 8, 1.03)]
 )
 def test_eight_components_come_near_a_plan_known_to_be_good(method, iterations, within):
     result = bnmaint.schedule("eight_components", method=method, iterations=iterations)
@@ -114,7 +114,7 @@ def test_free_actions_and_a_budget_too_small_still_give_a_plan(method):
 
 def test_an_interrupt_keeps_the_best_plan_so_far(monkeypatch):
     def interrupt(share, text):
-        if share < 1:
+        if 0 < share < 1:
             raise KeyboardInterrupt
 
     monkeypatch.setattr(search, "_SECONDS_BETWEEN_REPORTS", 0)

@@ -57,7 +57,7 @@ def _leaf(
 ) -> None:
     """A spare is called in the middle of its cell, and ages at its dormant factor until then."""
     own, cells = HEAD + 3 * step[SUBJECT], len(grid) - 1
-    since = state[own + SINCE]
+    since, runs = state[own + SINCE], np.zeros(law.shape[1])
     for row in range(len(law)):
         outer, nested = (row // cells, row % cells) if step[DEPTH] == 2 else (row, 0)
         first = max((grid[outer] + grid[outer + 1]) / 2, since) if step[DEPTH] > 0 else since
@@ -68,10 +68,12 @@ def _leaf(
             time = grid[k + len(grid) - law.shape[1]]
             run = factors[1] * factors[2] * max(min(time, early) - since, 0.0)
             run += between * max(min(time, late) - early, 0.0) + max(time - late, 0.0)
-            if run > 0:
+            if run == runs[k] and row:  # still idle, as in the row before
+                law[row, k, 0] = law[row - 1, k, 0]
+            elif run > 0:
                 hazard = cumulative_hazard(lives, step[SUBJECT], state[own + AGE] + run) - state[own + BASE]
                 law[row, k, 0] = -math.expm1(-factors[0] * max(hazard, 0.0))
-            law[row, k, 1] = 1 - law[row, k, 0]
+            law[row, k, 1], runs[k] = 1 - law[row, k, 0], run
 
 
 @inner

@@ -29,6 +29,7 @@ from bnmaint.studies.schedule.pricing.layout import (
 )
 
 TOLERANCE = 1e-11  # on the unreliability at which an action falls due, as a share of that allowed
+_LOOSE_TOLERANCE = 1e-6  # the same with dependent blocks, whose grid errs by more
 _MOST_TRIALS = 5000
 
 
@@ -77,6 +78,7 @@ def act(
     """
     lives, exposed, wears, nodes = program.lives, program.exposed, program.wears, program.nodes
     horizon, allowed = program.horizon, program.allowed
+    close = allowed * (TOLERANCE if blocks is None else _LOOSE_TOLERANCE)
     values, hazards = program.start.copy(), np.zeros(len(lives))
     for row in range(len(states)):
         state, count = states[row], 0
@@ -100,12 +102,12 @@ def act(
                 if blocks is not None:
                     price_blocks(blocks, lives, state, time, values, np.int64(-1))
                 excess = _unreliability(lives, exposed, wears, nodes, state, time, values, hazards) - allowed
-                if trial == 0 and excess >= -2 * TOLERANCE * allowed:
+                if trial == 0 and excess >= -2 * close:
                     break
-                if abs(excess) <= TOLERANCE * allowed or (time == horizon and excess < 0):
+                if abs(excess) <= close or (time == horizon and excess < 0):
                     break
                 low, high = (time, high) if excess < 0 else (low, time)
-                if high - low <= 1e-14 * horizon:
+                if high - low <= (1e-14 * horizon if blocks is None else _LOOSE_TOLERANCE * (low - now)):
                     break
                 times = (times[1], times[2], time)
                 excesses = (excesses[1], excesses[2], excess) if trial else (excess, excess, excess)

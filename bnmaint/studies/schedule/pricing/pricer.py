@@ -29,7 +29,9 @@ from bnmaint.studies.schedule.pricing.units import Lived, has_life, read_units
 
 MOST_COMPONENTS = 2_000
 MOST_ACTIONS = 10_000
-GRID_TOLERANCE = 2e-4  # on a dependent block's integrals, as a share of the unreliability allowed
+GRID_TOLERANCE = 1e-3  # on a dependent block's integrals, as a share of the unreliability allowed
+_NEGLIGIBLE = 1e-6
+_QUICK = 60  # microseconds
 _CELLS = (2, 3, 4, 6, 8, 12, 16, 24, 32)
 _SCAN = 500  # steps over the horizon, where the reliability may rise on its own
 _WORTH_A_THREAD = 400  # microseconds
@@ -148,15 +150,20 @@ class Pricer:
         return float(abs(coarse - fine).max())
 
     def _refine_grid(self, blocks: Blocks) -> None:
-        sample = self.trace(self.greedy(60))
-        kind, depth, whole, count = blocks.steps[:, [KIND, DEPTH, WHOLE, COUNT]].T
-        for cells in _CELLS if depth.max() < 2 else _CELLS[:5]:
-            self.blocks = blocks._replace(cells=cells)
-            if self.grid_error(sample.states, sample.times) <= GRID_TOLERANCE * self.program.allowed:
+        """Until the error is tolerable, and further while a finer grid is still quick."""
+        sample, plain = self.trace(self.greedy(60)), self.effort
+        for cells in _CELLS if blocks.steps[:, DEPTH].max() < 2 else _CELLS[:5]:
+            self.blocks, self.effort = blocks._replace(cells=cells), plain + _effort(blocks, cells)
+            error = self.grid_error(sample.states, sample.times)
+            if error <= self.program.allowed * (GRID_TOLERANCE if self.effort > _QUICK else _NEGLIGIBLE):
                 break
-        points = 4 * cells + 2 * blocks.rows[:, -1].max() / 3
-        sets = np.where(kind == SHARE, 2.0 ** np.minimum(count, 16) * points, 0)
-        self.effort += float((2 + 0.1 * points**depth * (points**whole + sets)).sum())
+
+
+def _effort(blocks: Blocks, cells: int) -> float:
+    kind, depth, whole, count = blocks.steps[:, [KIND, DEPTH, WHOLE, COUNT]].T
+    points = 4 * cells + 2 * blocks.rows[:, -1].max() / 3
+    sets = np.where(kind == SHARE, 2.0 ** np.minimum(count, 16) * points, 0)
+    return float((2 + 0.1 * points**depth * (points**whole + sets)).sum())
 
 
 def _inspect(program: Program, blocks: Blocks | None, states: np.ndarray, times: np.ndarray, width: int) -> np.ndarray:

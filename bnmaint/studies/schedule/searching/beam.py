@@ -11,11 +11,12 @@ import numpy as np
 from bnmaint.studies.schedule.pricing.plans import Plans
 from bnmaint.studies.schedule.searching.moves import descend
 from bnmaint.studies.schedule.searching.outlook import Outlook
-from bnmaint.studies.schedule.searching.search import Search
+from bnmaint.studies.schedule.searching.search import BATCH_EFFORT, Search
 
 _SLOTS_PER_ACTION = 2.5
 _TRIALS = 6  # of other prices, in each round
 _TAILS = 3  # sweeps from within the best plan, in each round
+_SHORT = 60  # actions; in a longer plan, trials and local moves cost more and gain less
 _MOST_CELLS = 1 << 19  # of the states of one slot
 _MOST_EFFORT = 50_000  # microseconds for one action on each plan of a slot, so that the clock is read often
 
@@ -72,18 +73,19 @@ def beam_rounds(search: Search) -> Iterator[None]:
     search.offer(search.first[-1:])
     outlook, tuning = Outlook(pricer, search.first), Tuning(np.zeros(len(pricer.components)))
     widest = max(int(min(_MOST_CELLS / (start.states.size + len(search.first) / 4), _MOST_EFFORT / pricer.effort)), 1)
-    narrow = search.batch(1000, 1, 8)
+    narrow = int(np.clip(BATCH_EFFORT / 2 / pricer.effort, 1, 8))  # a narrower beam would be little quicker
+    brevity = min(_SHORT / len(search.first), 1.0)
     wide = 4 * narrow
     while True:
         least = sweep(search, outlook, tuning, start, narrow)[0]
-        for _ in range(_TRIALS):
+        for _ in range(math.ceil(_TRIALS * brevity)):
             trial = tuning.varied(random)
             cost = sweep(search, outlook, trial, start, narrow)[0]
             if cost < least:
                 least, tuning = cost, trial
-        before = search.priced
+        before = search.effort
         sequence = sweep(search, outlook, tuning, start, wide)[1]
-        budget = search.priced - before
+        budget = (search.effort - before) * brevity**2
         if sequence is not None:
             descend(search, sequence, budget)
         if search.sequence is not None:
@@ -91,7 +93,7 @@ def beam_rounds(search: Search) -> Iterator[None]:
             for _ in range(_TAILS):
                 trace = pricer.trace(search.sequence[: random.integers(len(search.sequence))])
                 sweep(search, outlook, tuning.varied(random), trace[-1:], max(wide // 2, 1))
-            descend(search, search.sequence, budget // 2)
+            descend(search, search.sequence, budget / 2)
         wide = min(2 * wide, widest)
         narrow = max(narrow, wide // 12)
         yield

@@ -10,22 +10,21 @@ from bnmaint.studies.schedule.searching.exact import branch_and_bound
 from bnmaint.studies.schedule.searching.immune import clonal_selection
 from bnmaint.studies.schedule.searching.search import Search
 
+_PROOF_SHARE = 0.35
 _PROVABLE = 1e16  # sequences; `auto` tries to prove nothing larger
 
 
 def _auto(search: Search) -> None:
-    """The beam search, with a fifth of the work for a proof while one is in reach."""
-    proof, proving = branch_and_bound(search), 0
+    """The beam search, with a part of the work for a proof while one is in reach."""
+    proof, proving = branch_and_bound(search), 0.0
     for _ in beam_rounds(search):
         length = len(search.first) if search.sequence is None else len(search.sequence)
-        while (
-            len(search.pricer.actions) ** min(length, 60) < _PROVABLE
-            and proving < search.priced / 5 + 20_000 / search.pricer.effort
-        ):
-            before = search.priced
-            if next(proof, "ended") == "ended":
-                break
-            proving += search.priced - before
+        if len(search.pricer.actions) ** min(length, 60) < _PROVABLE:
+            before = search.effort
+            for _ in proof:
+                if proving + search.effort - before > _PROOF_SHARE * search.effort:
+                    break
+            proving += search.effort - before
         if search.proved:
             return
 

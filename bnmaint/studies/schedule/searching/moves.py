@@ -39,12 +39,12 @@ def mutate(search: Search, steps: np.ndarray, near: np.ndarray | None = None) ->
     return changed
 
 
-def descend(search: Search, sequence: np.ndarray, budget: int) -> None:
-    """Keep the best of a batch of neighbours, until `budget` actions have been priced."""
+def descend(search: Search, sequence: np.ndarray, budget: float) -> None:
+    """Keep the best of a batch of neighbours, until the effort `budget` is spent."""
     size = search.batch(20_000, 4, 256)
     trace = search.pricer.trace(sequence)
-    cost, stop = search.totals(trace)[-1], search.priced + budget
-    while search.priced < stop and len(sequence):
+    cost, stop = search.totals(trace)[-1], search.effort + budget
+    while search.effort < stop and len(sequence):
         near = search.random.integers(len(sequence), size=size)
         steps = mutate(search, np.tile(sequence, (size, 1)), near)
         twice = search.random.random(size) < 0.4

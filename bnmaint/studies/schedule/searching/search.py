@@ -13,7 +13,8 @@ from bnmaint.studies.schedule.pricing.plans import MOST_STEPS, NONE, Plans
 from bnmaint.studies.schedule.pricing.pricer import Pricer
 
 TIE = 1e-10  # costs closer than this share differ by rounding alone
-ACTIONS_PER_ITERATION = 1000  # in a search that has no cycles of its own
+# In the units of `Pricer.effort`: an iteration of a search that has no cycles, and the handling of one batch.
+_ITERATION, BATCH_EFFORT = 10_000, 150
 _SECONDS_BETWEEN_REPORTS = 0.1
 
 
@@ -48,7 +49,7 @@ class Search:
         self.bound: float | None = None  # under which no plan can cost
         self.proved = False
         self.gains: list[Gain] = []
-        self.priced = 0  # actions
+        self.priced, self.effort = 0, 0.0  # the actions priced, and the work that this took
         self.cycles: int | None = None  # counted by a search that has them
         self._limits = seconds or math.inf, iterations or math.inf
         self._progress, self._reported = progress, 0.0
@@ -60,7 +61,7 @@ class Search:
 
     @property
     def iterations(self) -> int:
-        return self.priced // ACTIONS_PER_ITERATION if self.cycles is None else self.cycles
+        return int(self.effort / _ITERATION) if self.cycles is None else self.cycles
 
     @property
     def share(self) -> float:
@@ -80,7 +81,9 @@ class Search:
             self._reported = self.seconds
             self._progress(share, f"best cost {self.cost:.6g}" if self.gains else "looking for a plan")
         children = self.pricer.act(plans, parents, wishes)
-        self.priced += max(int(children.lengths.sum() - plans.lengths[parents].sum()), 1)
+        priced = int(children.lengths.sum() - plans.lengths[parents].sum())
+        self.priced += priced
+        self.effort += priced * self.pricer.effort + BATCH_EFFORT
         self.offer(children)
         return children
 
