@@ -121,7 +121,7 @@ class Solver:
         sizes = motifs.sizes(shape, shape.output.parents)
 
         def spread(values: np.ndarray) -> np.ndarray:
-            return values.reshape(len(cases), -1)[case_of.ravel()].reshape(*columns[0].shape, *sizes, *values.shape[1:])
+            return values.reshape(len(cases), -1)[case_of.ravel()].reshape(columns[0].shape + sizes + values.shape[1:])
 
         stops = None
         if flows is not None and self.counts_stops:

@@ -53,7 +53,7 @@ def tally(gate: Gate, level: np.ndarray, copies: Any = 1) -> Tally:
     if gate.kind == "series":
         return Tally(0, np.where(copies > 0, level, UNLIMITED))
     if gate.kind == "xor":
-        return Tally(~up * copies % 2, np.zeros((), level.dtype))
+        return Tally(~up * copies % 2, np.zeros_like(level))
     total = np.where(copies > 0, level, 0) * np.maximum(copies, 1)
     return Tally(np.minimum(up * copies, gate.least) if gate.kind == "at_least" else 0, total)
 

@@ -29,6 +29,7 @@ STRUCTURES = {
         {"fails_if": {"or": [{"xor": ["A", "B", "C"]}, {"and": [{"not": "D"}, "E", "A"]}]}},
         lambda a, b, c, d, e: not ((3 - a - b - c) % 2 or (d and not e and not a)),
     ),
+    "xor alone": ({"fails_if": {"xor": ["A", "D"]}}, lambda a, b, c, d, e: a == d),
     "bridge": (
         {"network": {"from": "in", "to": "out", "links": BRIDGE}},
         lambda a, b, c, d, e: (a and d) or (b and e) or (c and ((a and e) or (b and d))),
