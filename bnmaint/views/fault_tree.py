@@ -5,7 +5,7 @@ from __future__ import annotations
 import textwrap
 from collections import Counter, deque
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from bnmaint.model.model import Model
@@ -72,11 +72,9 @@ def draw_tree(model: Model, figure: Figure, marked: Collection[str] = ()) -> Non
 
 def _unfold(model: Model) -> _Box:
     """Breadth first, each gate once, while there is room."""
-    gate = model.gates[SYSTEM]
-    while gate.kind == "series" and len(gate.members) == 1 and gate.members[0] in model.gates:
-        gate = model.gates[gate.members[0]]
-    top = _Box(gate, 0, stacked=list(gate.members))
-    drawn, waiting, columns = {gate.name}, deque([top]), 1
+    only = _only_member(model, model.gates[SYSTEM])
+    top = _box(model, only.name if only and not only.helper else SYSTEM, 0)
+    drawn, waiting, columns = {top.gate.name}, deque([top]), 1
     while waiting:
         box = waiting.popleft()
         for member in [each for each in box.stacked if each in model.gates][: 2 * MOST_COLUMNS]:
@@ -85,9 +83,21 @@ def _unfold(model: Model) -> _Box:
                 drawn.add(member)
                 columns += added
                 box.stacked.remove(member)
-                box.branches.append(_Box(model.gates[member], box.depth + 1, stacked=list(model.gates[member].members)))
+                box.branches.append(_box(model, member, box.depth + 1))
                 waiting.append(box.branches[-1])
     return top
+
+
+def _only_member(model: Model, gate: Gate) -> Gate | None:
+    return model.gates.get(gate.members[0]) if gate.kind == "series" and len(gate.members) == 1 else None
+
+
+def _box(model: Model, name: str, depth: int) -> _Box:
+    """A block that only gives a name to a gate is drawn as that gate."""
+    gate = model.gates[name]
+    while (only := _only_member(model, gate)) and only.helper:
+        gate = replace(only, name=name)
+    return _Box(gate, depth, stacked=list(gate.members))
 
 
 def _place(box: _Box, column: int) -> None:
@@ -114,15 +124,16 @@ class _Drawing:
         y, gate = box.depth * _LEVEL, box.gate
         bus = y + _LEVEL - 0.14
         self._line([box.x, box.x], [y, bus])
-        if is_top or not gate.helper or self._uses[gate.name] > 1:
-            name = SYSTEM if is_top and gate.helper else self._name(gate.name)
+        if not gate.helper or self._uses[gate.name] > 1:
+            name = self._name(gate.name)
             name = f"{name}: below demand" if is_top and self._model.demand else name
             corner = box.x - _BOX_WIDTH / 2, y
             self._axes.add_patch(Rectangle(corner, _BOX_WIDTH, _BOX_HEIGHT, fc=PALE, ec=INK, lw=0.8, zorder=3))
             self._axes.text(
                 box.x, y + _BOX_HEIGHT / 2, _two_lines(name, 20), size=8, ha="center", va="center", zorder=4
             )
-        self._symbol(gate, box.x, y + _SYMBOL_TOP)
+        if len(gate.members) > 1 or gate.kind == "not":
+            self._symbol(gate, box.x, y + _SYMBOL_TOP)
         ends = [branch.x for branch in box.branches]
         for end in ends:
             self._line([end, end], [bus, y + _LEVEL])

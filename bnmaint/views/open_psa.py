@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from bnmaint.engines.network.diagrams.modules import gates_below
 from bnmaint.engines.network.diagrams.unfolding import unfold
 from bnmaint.errors import Unsupported, listing
 from bnmaint.model.model import Model
@@ -76,19 +77,20 @@ def _plain_gates(model: Model) -> dict[str, Gate]:
         return name
 
     for written in model.gates.values():
-        for gate in unfold(written).values() if written.kind == "network" else (written,):
+        # SCRAM miscounts a vote in which one event has two voices, even under two names.
+        is_weighted = written.kind == "at_least" and len(set(written.members)) < len(written.members)
+        for gate in unfold(written).values() if is_weighted or written.kind == "network" else (written,):
             members: dict[str, None] = {}
             for member in gate.members:
-                counts_again = member in members and gate.kind in ("at_least", "xor")
+                counts_again = member in members and gate.kind == "xor"
                 members[add(Gate(gate.name, "series", ()), [member]) if counts_again else member] = None
             listed = list(members)
             while gate.kind == "xor" and len(listed) > 2:
                 listed = [add(Gate(gate.name, "xor", ()), listed[i : i + 2]) for i in range(0, len(listed), 2)]
             add(gate, listed, gate.name)
     top = gates[SYSTEM]
-    if top.kind == "series" and len(top.members) == 1 and top.members[0] in model.blocks:
-        del gates[SYSTEM]
-    return gates
+    is_alias = top.kind == "series" and len(top.members) == 1 and top.members[0] in model.blocks
+    return gates_below(gates, top.members[0] if is_alias else SYSTEM, ())  # a link on no path leaves its gates loose
 
 
 def _formula(parent: Element, gate: Gate) -> Element:

@@ -3,7 +3,7 @@
     python -m tests.benchmarks.aralia FOLDER [--all] [--questions]
 
 FOLDER holds the trees as Open-PSA files; they are in `input/Aralia` of SCRAM's repository. Each side reads a file and
-gives the exact probability of its top event. SCRAM is told to list only the cut sets of order 1, its quickest way there.
+gives the exact probability of its top event. SCRAM is told to list only the cut sets of order 1, which is quickest.
 Times are CPU seconds: ours in this process after one warm-up, and SCRAM's of its own process, start-up included.
 """
 
@@ -80,9 +80,7 @@ def main():
         more = questions(file, found) if options.questions and found is not None else ""
         print(f"{file.stem:10}{answer:>14}{our_time:9.2f}{peer:>9}{more}", flush=True)
     our_total, their_total = map(sum, zip(*compared, strict=True))
-    print(
-        f"{len(compared)} trees agree: {our_total:.1f} s against {their_total:.1f} s, a ratio of {our_total / their_total:.2f}"
-    )
+    print(f"{len(compared)} agree: {our_total:.1f} s against {their_total:.1f} s, ratio {our_total / their_total:.2f}")
     sys.exit(our_total >= their_total)
 
 

@@ -1,7 +1,7 @@
 """Short ways to write Open-PSA text."""
 
 
-def tag(name, *children, **attributes):
+def tag(name, /, *children, **attributes):
     """A number among the children becomes a <float>."""
     inside = "".join(each if isinstance(each, str) else f'<float value="{each!r}"/>' for each in children)
     return f"<{name}{''.join(f' {key}={str(value)!r}' for key, value in attributes.items())}>{inside}</{name}>"

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any, ClassVar, NamedTuple
 
+from bnmaint.engines.interface import Method
 from bnmaint.engines.network.cuts import Family, minimal_sets
 from bnmaint.errors import ModelError, Unsupported
 from bnmaint.model.model import Model
@@ -39,6 +40,7 @@ class CutSets(Result):
     sets: tuple[MinimalSet, ...]  # the likeliest first
     singles: tuple[str, ...]  # a few of the events that are a set alone
     unavailability: float | None
+    method: Method  # of the probabilities; the counts are always exact
     notes: tuple[str, ...]
     model: Model = field(repr=False)
 
@@ -54,7 +56,7 @@ class CutSets(Result):
             "by_order": self.by_order,
             "path_sets" if self.paths else "cut_sets": [each._asdict() for each in self.sets],
             "unavailability": self.unavailability,
-            "method": "exact",
+            "method": self.method,
             "notes": self.notes,
         }
 
@@ -86,22 +88,23 @@ def cutsets(
     family = minimal_sets(events.gates, paths)
     by_order = family.by_order(events.uncounted)
     count, notes = sum(by_order.values()), events.notes()
+    method: Method
     try:
         chances = Chances(events)
     except Unsupported as reason:
         notes.append(f"The sets have no probabilities, and the shortest are listed: {reason}")
         sets = [MinimalSet(events.names(each), None) for each in _shortest(family, events, top)]
-        unavailability = None
+        unavailability, method = None, "exact"
     else:
         candidates = max(2 * top, _LEAST_CANDIDATES) if chances.are_linked and top else top
         found = family.likeliest(chances.alone, candidates)
         sets = [MinimalSet(events.names(each), chances.together(each)) for each in found]
         notes += chances.notes(candidates if count > candidates else 0)
-        unavailability = chances.unavailability
+        unavailability, method = chances.unavailability, chances.method
     singles = _shortest(family, events, min(by_order.get(1, 0), _SINGLES_NAMED))
     names = sorted(events.names(each)[0] for each in singles)
     sets.sort(key=lambda each: (-_rounded(each.probability or 0), len(each.events), each.events))
-    return CutSets(paths, count, by_order, tuple(sets[:top]), tuple(names), unavailability, tuple(notes), ready)
+    return CutSets(paths, count, by_order, tuple(sets[:top]), tuple(names), unavailability, method, tuple(notes), ready)
 
 
 def _shortest(family: Family, events: Events, most: int) -> list[list[str]]:

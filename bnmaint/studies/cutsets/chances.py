@@ -24,7 +24,7 @@ class Chances:
         self._events, self._model = events, events.model
         self._state = UP_DOWN[not events.paths]
         answer = solve(self._model, _ENGINE)
-        self.unavailability = answer.unavailability
+        self.unavailability, self.method = answer.unavailability, answer.method
         self._whole = {name: getattr(figures, self._state) for name, figures in answer.components.items()}
         self._add_groups()
         self._add_steps()

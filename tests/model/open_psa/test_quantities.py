@@ -50,7 +50,8 @@ def down(model, **options):
 
 @pytest.mark.skipif(not SCRAM, reason=MISSING)
 def test_expressions_against_scram(write):
-    events = [basic(f"e{i}", text) for i, text in enumerate(EXPRESSIONS)]
+    # SCRAM refuses a function whose whole range is not within 0 and 1.
+    events = [basic(f"e{i}", tag("min", tag("max", text, 0), 1)) for i, text in enumerate(EXPRESSIONS)]
     gates = [gate(f"g{i}", event(f"e{i}")) for i in range(len(events))]
     theirs = scram(write(tree(*gates, *events), "each.xml"), "--mission-time", 1000)
     whole = gate("top", tag("and", *(event(f"e{i}") for i in range(len(events)))))

@@ -11,6 +11,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from bnmaint.engines.network.cuts.minimal import minimal_sets
@@ -52,6 +53,7 @@ class _Structure:
         self._scale = math.lcm(*(level.as_integer_ratio()[1] for level in finite))
         self._peak = max(int(self._demands[-1] * self._scale), 1)
         self._sums = 0
+        self._sums_known: dict[tuple[str, ...], tuple[list[list[int]], list[dict[int, Condition]]]] = {}
         self._known: dict[tuple[str, int], Condition] = {}
         # For each name, every capacity that it can have and perhaps more, scaled to integers and cut off at the peak.
         self._values: dict[str, list[int]] = {}
@@ -61,13 +63,15 @@ class _Structure:
             self._values[name] = self._values_of(gate)
 
     def finish(self) -> dict[str, Gate]:
-        levels = self._demands[::-1]
-        lower = [*self._ladder(DEMAND, levels), False]
-        met = [
-            self._any([below, self._meets(SYSTEM, self._scaled(level))])
-            for level, below in zip(levels, lower, strict=True)
-        ]
-        top = self._all(met)
+        # Each step of the demand chooses between meeting the level before it and asking the next step.
+        levels = self._demands[::-1] if self._paths else self._demands
+        top = self._meets(SYSTEM, self._scaled(levels[-1]))
+        for step, before in zip(self._add_steps(DEMAND, levels[1:])[::-1], levels[-2::-1], strict=True):
+            negated = self._add("not", [step])
+            taken, not_taken = (step, negated) if self._paths else (negated, step)
+            top = self._any(
+                [self._all([taken, top]), self._all([not_taken, self._meets(SYSTEM, self._scaled(before))])]
+            )
         if isinstance(top, bool):
             always = self._add("xor", [SYSTEM, SYSTEM])
             top = always if top else self._add("not", [always])
@@ -85,18 +89,18 @@ class _Structure:
             self._known.setdefault((name, self._scaled(level)), condition)
         self._values[name] = sorted(set(map(self._scaled, levels)))
 
-    def _ladder(self, owner: str, levels: Sequence[Any]) -> list[str]:
-        """For each of the levels but the worst, which comes first: what is up when the owner is at it or better."""
-        reaching: list[str] = []
-        before = None
-        for level in levels[1:] if self._paths else levels[-2::-1]:
-            step = f"{owner}{HELPER_MARK}step{len(reaching)}"
-            self.steps[step] = Step(owner, level, before)
-            reaching.append(
-                self._add("series" if self._paths else "parallel", [step, reaching[-1]]) if before else step
-            )
-            before = step
+    def _ladder(self, name: str, levels: Sequence[Capacity]) -> list[str]:
+        """For each of the levels above 0: what is up when the component is at it or higher."""
+        kind = "series" if self._paths else "parallel"
+        steps = self._add_steps(name, levels[1:] if self._paths else levels[-2::-1])
+        reaching = list(accumulate(steps, lambda before, step: self._add(kind, [step, before])))
         return reaching if self._paths else reaching[::-1]
+
+    def _add_steps(self, owner: str, levels: Sequence[Capacity]) -> list[str]:
+        names = [f"{owner}{HELPER_MARK}step{i}" for i in range(len(levels))]
+        for name, level, before in zip(names, levels, [None, *names], strict=False):
+            self.steps[name] = Step(owner, level, before)
+        return names
 
     def _values_of(self, gate: Gate) -> list[int]:
         if gate.logic:
@@ -138,40 +142,42 @@ class _Structure:
             return self._all([self._sum_meets(cut, need) for cut in self._cuts(gate)])
         return self._all([self._sum_meets(gate.members, need), gate.kind == "parallel" or gate.name])
 
-    def _cuts(self, network: Gate) -> list[list[str]]:
+    def _cuts(self, network: Gate) -> list[tuple[str, ...]]:
         links = {str(i): member for i, member in enumerate(network.members)}
         family = minimal_sets({SYSTEM: replace(network, members=tuple(links))})
         cuts = family.likeliest(dict.fromkeys(links, 1.0), MOST_NETWORK_CUTS + 1)
         if len(cuts) > MOST_NETWORK_CUTS:
             self._refuse(f"{MOST_NETWORK_CUTS:,} cuts of one network that carries a flow")
-        return [[links[link] for link in sorted(cut, key=int)] for cut in cuts]
+        return [tuple(links[link] for link in sorted(cut, key=int)) for cut in cuts]
 
-    def _sum_meets(self, members: Sequence[str], need: int) -> Condition:
-        tails = self._tails(members)
+    def _sum_meets(self, members: tuple[str, ...], need: int) -> Condition:
+        if members not in self._sums_known:
+            certain: dict[int, Condition] = {0: True, self._peak + 1: False}
+            self._sums_known[members] = self._tails(members), [dict(certain) for _ in range(len(members) + 1)]
+        tails, known = self._sums_known[members]
 
-        def left(tail: list[int], amount: int) -> int:
-            """The least that the tail can give of at least `amount`; past the peak if it cannot."""
-            rank = bisect_left(tail, amount)
-            return tail[rank] if rank < len(tail) else self._peak + 1
+        def left(i: int, amount: int) -> int:
+            """The least that the members from `i` on can give of at least `amount`; past the peak if they cannot."""
+            rank = bisect_left(tails[i], amount)
+            return tails[i][rank] if rank < len(tails[i]) else self._peak + 1
 
-        needs = [{need}]
-        for member, tail in zip(members, tails[1:], strict=True):
-            asked = {left(tail, each - value) for each in needs[-1] for value in self._values[member]}
-            needs.append(asked - {0, self._peak + 1})
-        certain: dict[int, Condition] = {0: True, self._peak + 1: False}
-        later = {need: need <= 0, **certain}
+        # Forward to find what is asked of each tail and is not yet known, then back to build it.
+        asked = [{left(0, need)}.difference(known[0])]
+        for i, member in enumerate(members[:-1], 1):
+            asked.append(
+                {left(i, each - value) for each in asked[-1] for value in self._values[member]}.difference(known[i])
+            )
         for i in reversed(range(len(members))):
-            now = dict(certain)
-            for each in needs[i]:
+            for each in sorted(asked[i]):
                 least: dict[int, int] = {}  # for what is left to the tail, the least value that leaves it
                 for value in self._values[members[i]]:
-                    least.setdefault(left(tails[i + 1], each - value), value)
+                    least.setdefault(left(i + 1, each - value), value)
                 ways = []
                 for rest, value in least.items():
-                    ways.append(self._all([self._meets(members[i], value), later[rest]]))
-                now[each] = self._any(ways[::-1])
-            later = now
-        return later[need]
+                    if known[i + 1][rest] is not False:
+                        ways.append(self._all([self._meets(members[i], value), known[i + 1][rest]]))
+                known[i][each] = self._any(ways[::-1])
+        return known[0][left(0, need)]
 
     def _all(self, conditions: Iterable[Condition]) -> Condition:
         return self._combine("series", conditions, False)
