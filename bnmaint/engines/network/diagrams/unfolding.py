@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from bnmaint.engines.whole.diagrams.diagram import Diagram
-from bnmaint.engines.whole.diagrams.kernels import FALSE, TRUE
+from bnmaint.engines.network.diagrams.diagram import Diagram
+from bnmaint.engines.network.diagrams.kernels import FALSE, TRUE
 from bnmaint.errors import Unsupported
 from bnmaint.model.parts import HELPER_MARK, Gate
 
