@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from bnmaint.studies.policy import policy
     from bnmaint.studies.query import query
     from bnmaint.studies.schedule import schedule
+    from bnmaint.studies.schema import schema
     from bnmaint.studies.sensitivity import sensitivity
     from bnmaint.studies.timeline import timeline
     from bnmaint.studies.to_pgmpy import to_pgmpy
@@ -61,6 +62,7 @@ __all__ = [
     "query",
     "report",
     "schedule",
+    "schema",
     "sensitivity",
     "timeline",
     "to_pgmpy",

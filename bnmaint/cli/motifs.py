@@ -1,4 +1,3 @@
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -10,9 +9,7 @@ from bnmaint.cli.running import run
 
 def motifs(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Show this motif's keys and nodes.")] = None,
-    files: Annotated[
-        list[Path] | None, typer.Option("--files", metavar="PATH", help="A file or folder of your own motifs.")
-    ] = None,
+    files: o.MotifFiles = None,
     as_json: o.Json = False,
 ) -> None:
     """List the motifs, or give one's keys with their meanings, ranges and defaults.

@@ -59,7 +59,7 @@ class Inventory:
         self._typed_types = types
         changed = {name: node for name, node in components.items() if type(node) is Overlay}
         for name, node in components.items():
-            if name not in changed:
+            if type(node) is not Overlay:
                 try:
                     self._component(name, node, components, changed)
                 except Skip:

@@ -134,7 +134,10 @@ class StructureReader:
                 if form not in forms or (job.fault and form in FAULT_FORMS):
                     message = f"'{key}' goes on a block that is {' or '.join(forms)}"
                     raise self.reader.fault(typed[key].line, job.path, message)
-                value = self.ledger.fixed(typed[key], f"{job.path}.{key}", allowed)
+                index = self.ledger.add(typed[key], f"{job.path}.{key}", allowed)
+                value = self.ledger.values[index]
+                if allowed.whole or (key == "load_sharing" and value == 0):  # these decide which chain is built
+                    self.ledger.pin(index)
                 found[str(key)] = int(value) if allowed.whole else value
         return found
 

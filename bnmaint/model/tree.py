@@ -12,11 +12,12 @@ import yaml
 
 from bnmaint.errors import ModelError, Problem
 
-MOST_NESTING = 3100  # a structure 1,000 deep takes up to three levels of YAML for each of its own
+MOST_NESTING = 990  # recent versions of the C parser stop at 1,000
 MOST_MERGED_KEYS = 20_000_000
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _DIGITS_AT_END = re.compile(r"(?:^|[-+*/ (])\d+$")
 _WHOLE_NUMBER = re.compile(r"\d+")
+_TOO_DEEP = f"the file is nested past the limit of {MOST_NESTING} levels; name inner parts under `blocks`"
 _DECIMAL_COMMA = (
     "'{0},{1}' is ambiguous inside {{}} or [], where a comma separates items. For a decimal number write {0}.{1}; "
     "for two items put a space after the comma"
@@ -97,6 +98,8 @@ def _syntax_problem(failure: yaml.MarkedYAMLError, source: str, file: str) -> Pr
     lines = source.split("\n")
     number = min(failure.problem_mark.line if failure.problem_mark else 0, len(lines) - 1)
     context = failure.context or ""
+    if "nesting" in (failure.problem or ""):
+        return Problem(_TOO_DEEP, file, number + 1)
     if "\t" in lines[number][: len(lines[number]) - len(lines[number].lstrip())]:
         return Problem("a tab character is used to indent, which YAML forbids; use spaces", file, number + 1)
     if failure.context_mark and ("flow" in context or "quoted" in context):
@@ -143,7 +146,7 @@ class _Composer:
             elif kind is yaml.MappingStartEvent or kind is yaml.SequenceStartEvent:
                 above.append((holder, key, flow, event.anchor))
                 if len(above) > MOST_NESTING:
-                    raise self._stop(f"the file is nested past the limit of {MOST_NESTING:,} levels", event)
+                    raise self._stop(_TOO_DEEP, event)
                 holder = Keys() if kind is yaml.MappingStartEvent else Items()
                 holder.line = event.start_mark.line + 1 if key is None else key.line
                 key, flow, last = None, event.flow_style, None

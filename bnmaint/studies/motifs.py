@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
 from bnmaint.data.files import FilePath
 from bnmaint.errors import ModelError, suggest
 from bnmaint.model.motifs.definition import Motif, Parameter
-from bnmaint.model.motifs.library import built_in, motif_files, read_library
+from bnmaint.model.motifs.library import with_files
 from bnmaint.model.syntax import HOUR
 from bnmaint.studies.result import Result
 
@@ -60,8 +59,7 @@ class Motifs(Result):
 
 def motifs(name: str | None = None, *, files: FilePath | Iterable[FilePath] = ()) -> Motifs:
     """All the motifs, or the one named. `files` are files or folders with motifs of your own."""
-    places = [files] if isinstance(files, str | Path) else list(files)  # type: ignore[arg-type]
-    library = read_library([file for place in places for file in motif_files(Path(place))], built_in())
+    library = with_files(files)
     if name is not None and name not in library:
         raise ModelError(f"unknown motif '{name}'{suggest(name, library)}")
     described = [_describe(library[each]) for each in ([name] if name else library)]

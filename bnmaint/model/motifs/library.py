@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from functools import cache
+from os import PathLike
 from pathlib import Path
 
-from bnmaint.data.files import read_text
+from bnmaint.data.files import FilePath, read_text
 from bnmaint.errors import ModelError, Problem
 from bnmaint.model import shipped, tree
 from bnmaint.model.motifs.definition import Motif
@@ -21,6 +22,12 @@ MOST_LEVELS = 20  # of motifs that extend or hold one another
 @cache
 def built_in() -> Library:
     return read_library(motif_files(shipped.folder("motifs")), {})
+
+
+def with_files(places: FilePath | Iterable[FilePath]) -> Library:
+    """The built-in motifs, and those in these files or folders."""
+    listed = [places] if isinstance(places, str | PathLike) else places
+    return read_library([file for place in listed for file in motif_files(Path(place))], built_in())
 
 
 def motif_files(place: Path) -> list[Path]:

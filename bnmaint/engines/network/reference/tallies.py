@@ -49,7 +49,7 @@ def _vote(gate: Gate, ceiling: float) -> Tally:
 
 
 def _least_cut(gate: Gate, ceiling: float) -> Tally:
-    """The greatest flow is the least cut. The state is the least cut so far, for each side that the open ends may take."""
+    """The greatest flow is the least cut. The state is the least cut so far, by the sides of the open ends."""
     order = _sweep(gate)
     last = {end: place for place, i in enumerate(order) for end in gate.links[i]}
     fixed = {gate.terminals[0]: 0, gate.terminals[1]: 1}
