@@ -15,6 +15,7 @@ from bnmaint.engines.network.compiled import limits
 Names = tuple[str, ...]
 Outline = tuple[Names, bool, bool]  # a factor's nodes, and whether it changes with the member, and with the sample
 _BATCH_WEIGHT = 32  # what an axis of the batch counts for in choosing the order
+_FEW_CELLS = 128
 
 
 class Factor(NamedTuple):
@@ -71,7 +72,16 @@ def schedule(outlines: tuple[Outline, ...], sizes: tuple[tuple[str, int], ...], 
             live[product], total = (left_over, left[1] or right[1], left[2] or right[2]), product
 
     while waiting := [name for name in holders if name not in keep]:
-        multiply(sorted(holders[min(waiting, key=lambda name: weight(*holders[name]))]))
+        places = sorted(holders[min(waiting, key=lambda name: weight(*holders[name]))])
+        by_member, others = ([place for place in live if live[place][1] == side] for side in (True, False))
+        mixing = all(any(live[place][axis] for place in places) for axis in (1, 2))
+        apart = mixing and not any(live[place][2] for place in by_member)
+        if apart and max(weight(*by_member), weight(*others)) <= _FEW_CELLS * _BATCH_WEIGHT:
+            # All that changes with the member, times all that changes with the sample, is one product of matrices.
+            multiply(by_member)
+            multiply(others)
+            places = list(live)
+        multiply(places)
     if len(live) > 1:
         multiply(list(live))
     tables = [*(names for names, _, _ in outlines), *(names for _, _, names in steps)]
@@ -103,7 +113,24 @@ class Contraction:
 def multiply(left: Factor, right: Factor, names: Names) -> Factor:
     """Their product, summed over all but `names`. It lacks those of `names` that neither of them has."""
     subscripts, present = _subscripts(left.names, right.names, names)
+    for members, samples in ((left, right), (right, left)):
+        if (
+            members.array.shape[-1]
+            == samples.array.shape[-2]
+            == 1
+            < min(members.array.shape[-2], samples.array.shape[-1])
+        ):
+            summed = tuple(name for name in members.names if name not in names)
+            if set(summed) == set(samples.names).difference(names):
+                rows, columns = (_matrices(each, present, summed) for each in (members, samples))
+                return Factor(present, rows.swapaxes(-1, -2) @ columns)
     return Factor(present, np.einsum(subscripts, left.array, right.array, order="C"))
+
+
+def _matrices(factor: Factor, kept: Names, summed: Names) -> np.ndarray:
+    """For each combination of `kept`, a matrix of the combinations of `summed` by the factor's one batch axis."""
+    array = factor.over((*kept, *summed))
+    return np.ascontiguousarray(array).reshape(*array.shape[: len(kept)], -1, max(array.shape[-2:]))
 
 
 @lru_cache(maxsize=4096)

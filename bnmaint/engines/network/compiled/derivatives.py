@@ -18,6 +18,8 @@ Effect = Callable[[np.ndarray], np.ndarray]  # from values of one key to unavail
 
 _COMPLEX_STEP = 1e-40
 _STEP, _STEP_AT_ZERO, _RATE_STEP_AT_ZERO = 1e-3, 1e-4, 1e-9
+# A smaller unevenness is not taken for a jump. A chain in steps jumps with the mission time, however little.
+_NOISE, _TIME_NOISE = 1e-5, 1e-11
 # Five points each. The weights give the derivative to the fourth order and, to tell a jump, to the second.
 _CENTRAL = np.array([[-2, -1, 0, 1, 2], [1 / 12, -2 / 3, 0, 2 / 3, -1 / 12], [0, -1 / 2, 0, 1 / 2, 0]])
 _ONE_SIDED = np.array([[0, 1, 2, 3, 4], [-25 / 12, 4, -3, 4 / 3, -1 / 4], [-3 / 2, 2, -1 / 2, 0, 0]])
@@ -55,14 +57,15 @@ def _by_key(inference: Inference, group: Group, slopes: np.ndarray) -> list[tupl
             return weighted.sum(axis=tuple(range(weighted.ndim - 2)))
 
         if isinstance(shape.process, Aging | Solved):
-            found.append((places, _by_differences(effect, env[key], numbers.ranges[places[0]])))
+            noise = _TIME_NOISE if key == "mission_time" and getattr(shape.process, "method", "") == "exact" else _NOISE
+            found.append((places, _by_differences(effect, env[key], numbers.ranges[places[0]], noise)))
         else:
             step = _COMPLEX_STEP * np.where(env[key] == 0, 1.0, abs(env[key]))
             found.append((places, by_member(np.imag(effect(env[key] + step * 1j)) / step)))
     return found
 
 
-def _by_differences(effect: Effect, value: np.ndarray, allowed: Range) -> np.ndarray:
+def _by_differences(effect: Effect, value: np.ndarray, allowed: Range, noise: float) -> np.ndarray:
     """For a process that takes real numbers only. NaN where it jumps, or has no closed form beside `value`."""
     if allowed.whole:
         return np.array(np.nan)
@@ -76,5 +79,5 @@ def _by_differences(effect: Effect, value: np.ndarray, allowed: Range) -> np.nda
         return np.array(np.nan)
     changes = effects - effects[:, :1]
     change, check = (changes * fine).sum(axis=1), (changes * rough).sum(axis=1)
-    jumps = abs(change - check) > 0.05 * abs(change) + 1e-5 * abs(effects).max(axis=1)
+    jumps = abs(change - check) > 0.05 * abs(change) + noise * abs(effects).max(axis=1)
     return np.where(jumps, np.nan, change / step[:, 0])

@@ -10,7 +10,7 @@ import numpy as np
 
 from bnmaint.engines.network.compiled.compiling import Request, plan_for
 from bnmaint.engines.network.compiled.kernels import LOGARITHMS, PLAIN
-from bnmaint.engines.network.compiled.layout import Layout
+from bnmaint.engines.network.compiled.layout import Layout, Summed
 from bnmaint.engines.network.compiled.limits import TooLarge
 from bnmaint.engines.network.compiled.motifs import Known, Motifs, footprint
 from bnmaint.engines.network.compiled.passes import Arrays, centre
@@ -21,7 +21,7 @@ from bnmaint.model.numbers import Values
 from bnmaint.model.parts import SYSTEM, Group, Instance
 
 LEAST_PLAIN = 1e-200  # with evidence at least this likely, whatever underflows is too small to show in a posterior
-_MOTIF_CELLS, _MOST_MEMBERS = 1 << 24, 1 << 14  # in one batch of motifs
+_MOTIF_CELLS, _MOST_MEMBERS = 1 << 25, 1 << 14  # in one batch of motifs
 
 
 @contextmanager
@@ -50,7 +50,8 @@ class Inference:
     def __init__(self, model: Model, values: Values, question: Question | None = None) -> None:
         self.model, self.values, self.layout = model, values, Layout.of(model)
         self.question = question or Question(model)
-        self._motifs: dict[int, Motifs] = {}
+        self._own = Summed(_MOTIF_CELLS)
+        self._as_written = values.numbers is model.numbers and not values.varied
         self.laws = [self.each(index, Motifs.law) for index in range(len(self.layout.groups))]
 
     def batches(self, index: int, width: int = 1) -> Iterator[tuple[slice, Group]]:
@@ -65,14 +66,20 @@ class Inference:
     def motifs(
         self, index: int, wanted: Collection[str] = (), known: Known | None = None
     ) -> Iterator[tuple[slice, Motifs]]:
-        group, plain = self.layout.groups[index], not wanted and known is None
-        if plain and index in self._motifs:
-            yield slice(0, len(group.members)), self._motifs[index]
+        """A group's batches, with the `wanted` nodes. `known` takes the place of the question's."""
+        group, asked = self.layout.groups[index], self.question.known(index)
+        store = self.layout.summed if self._as_written and not any(asked) else self._own
+        kept = store.motifs.get(index)
+        if kept is not None and known is None and kept.covers(wanted):
+            yield slice(0, len(group.members)), kept
             return
+        solved = kept or (self.layout.summed.motifs.get(index) if self._as_written else None)
         for rows, piece in self.batches(index):
-            motifs = Motifs(group.shape, piece.env(self.values), (known or self.question.known(index)).of(rows), wanted)
-            if plain and group.shape.process is not None and len(piece.members) == len(group.members):
-                self._motifs[index] = motifs  # its costs and stops may be asked for, and a process can be slow to solve
+            whole = len(piece.members) == len(group.members)
+            output = solved.output if solved and whole else None
+            motifs = Motifs(group.shape, piece.env(self.values), (known or asked).of(rows), wanted, output)
+            if whole and known is None:
+                store.keep(index, motifs, footprint(group.shape) * len(group.members) * self.values.samples)
             yield rows, motifs
 
     def each(self, index: int, work: Callable[[Motifs], Any], known: Known | None = None) -> Any:

@@ -12,14 +12,26 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from bnmaint.engines.interface import Method
-from bnmaint.engines.network.diagrams import has_repeats
+from bnmaint.engines.network.compiled.motifs import Motifs
 from bnmaint.errors import Unsupported
 from bnmaint.model.model import Model
 from bnmaint.model.parts import Group
 from bnmaint.model.shapes import Solved
 
-_MOST_PLANS = 4
+_MOST_PLANS, _MOST_SUMMED_CELLS = 4, 1 << 22
 _layouts: WeakKeyDictionary[Model, Layout] = WeakKeyDictionary()
+
+
+class Summed:
+    """Groups whose motifs have been summed, as many as fit in `room` numbers."""
+
+    def __init__(self, room: int) -> None:
+        self.motifs: dict[int, Motifs] = {}
+        self._room = room
+
+    def keep(self, index: int, motifs: Motifs, cells: int) -> None:
+        if index not in self.motifs and cells <= self._room:
+            self.motifs[index], self._room = motifs, self._room - cells
 
 
 class Layout:
@@ -32,7 +44,7 @@ class Layout:
                 raise Unsupported(model.problem(reason, gate))
         self.groups: tuple[Group, ...] = (*model.cause_groups, *model.groups)
         self.first_component = len(model.cause_groups)  # the index of the first group of components
-        self.repeats = has_repeats(model.gates)
+        self.summed = Summed(_MOST_SUMMED_CELLS)  # with the numbers as written, and nothing seen or forced
         self.cause_names = [cause.name for group in model.cause_groups for cause in group.members]
         numbers = {name: number for number, name in enumerate(self.cause_names)}
         # For each group, members by inputs: the number of the shared cause.

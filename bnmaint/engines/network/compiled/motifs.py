@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnmaint.engines.network.compiled.contraction import Contraction, Factor, multiply, schedule
-from bnmaint.engines.network.compiled.outputs import numbers, output_of
+from bnmaint.engines.network.compiled.outputs import Output, numbers, output_of
 from bnmaint.errors import Unsupported
 from bnmaint.model.expressions import Env
 from bnmaint.model.shapes import OUTPUT, Node, Shape
@@ -32,13 +32,18 @@ class Known(NamedTuple):
 class Motifs:
     """Laws and adjoints have the axes: the output's states, the shape's inputs, members, samples."""
 
-    def __init__(self, shape: Shape, env: Env, known: Known, wanted: Collection[str] = ()) -> None:
+    def __init__(
+        self, shape: Shape, env: Env, known: Known, wanted: Collection[str] = (), output: Output | None = None
+    ) -> None:
         self._shape, self._known = shape, known
         self._axes = (OUTPUT, *shape.inputs)
         self._sizes = _sizes(shape)
-        self.output = output_of(shape, env)
+        self.output = output or output_of(shape, env)
         self._tables = {node.name: self._table(node, env) for node in _ancestry(shape, [*known.seen, *wanted])}
         self._observed = [self._observe(name, table) for name, table in self._tables.items()]
+
+    def covers(self, names: Iterable[str]) -> bool:
+        return all(name in self._tables for name in names)
 
     def law(self) -> np.ndarray:
         """The output's law given the inputs, joint with the evidence."""

@@ -8,6 +8,7 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 
 from bnmaint.engines.interface import Posteriors, UpDown
+from bnmaint.engines.network.compiled.beliefs import Beliefs, Columns, Law
 from bnmaint.engines.network.compiled.circuit import Probe
 from bnmaint.engines.network.compiled.inference import Inference, Run, located
 from bnmaint.engines.network.compiled.kernels import PLAIN
@@ -19,7 +20,6 @@ from bnmaint.model.model import Model, NodeRef
 from bnmaint.model.parts import HELPER_MARK, SYSTEM, Gate
 from bnmaint.model.shapes import OUTPUT, UP_DOWN
 
-Law = dict[str, float]
 _COARSE = "."  # in place of a node's local name: up or down, for an output with finer states
 
 
@@ -42,18 +42,14 @@ def query(
         raise ModelError(model.problem(f"the evidence is impossible{after}: {facts} has probability 0"))
     system = UpDown(float(run.up[0]), float(run.down[0]))
     laws = {SYSTEM: dict(zip(UP_DOWN, system, strict=True))}
-    found: dict[str, Law] = {}
+    laws |= {name: {"up": float(up), "down": float(not up)} for name, up in question.do.items()}
+    found: Mapping[str, Law] = dict.fromkeys(refs, laws[SYSTEM])
     if backward:
         with located(model):
             adjoints = run.backward()
             laws |= _blocks(run, adjoints)
         weights = run.weights(adjoints)
-        found = _all_instances(inference, weights) if nodes is None else _some_instances(inference, weights, refs)
-    laws |= {name: {"up": float(up), "down": float(not up)} for name, up in question.do.items()}
-    if nodes is None:
-        found |= {name: laws[name] for name in (*blocks, *question.do)}
-    else:
-        found = {name: laws.get(ref.name) or found[name] for name, ref in refs.items()}
+        found = _all(inference, weights, laws, blocks) if nodes is None else _some(inference, weights, laws, refs)
     return Posteriors(system, float(run.evidence[0]), found, inference.layout.method, _notes(run))
 
 
@@ -117,57 +113,43 @@ def marginals(inference: Inference, index: int, weight: np.ndarray, wanted: Coll
     return {name: law / law.sum(axis=0) for name, law in laws.items()}
 
 
-def _some_instances(inference: Inference, weights: Sequence[np.ndarray], refs: Mapping[str, NodeRef]) -> dict[str, Law]:
-    places = {
-        name: inference.layout.places[ref.owner.name] for name, ref in refs.items() if not isinstance(ref.owner, Gate)
-    }
-    wanted: dict[int, set[str]] = {}
-    for name, (index, _) in places.items():
-        wanted.setdefault(index, set()).add(refs[name].local)
+def _some(
+    inference: Inference, weights: Sequence[np.ndarray], blocks: Mapping[str, Law], refs: Mapping[str, NodeRef]
+) -> dict[str, Law]:
+    places, wanted = inference.layout.places, dict[int, set[str]]()
+    for ref in refs.values():
+        if ref.name not in blocks:
+            wanted.setdefault(places[ref.owner.name][0], set()).add(ref.local)
     laws = {index: marginals(inference, index, weights[index], names) for index, names in wanted.items()}
-    found = {}
-    for name, (index, row) in places.items():
-        ref = refs[name]
-        found[name] = dict(
-            zip(ref.states, laws[index][_COARSE if ref.coarse else ref.local][:, row].tolist(), strict=True)
-        )
-    return found
+
+    def law(ref: NodeRef) -> Law:
+        index, row = places[ref.owner.name]
+        return dict(zip(ref.states, laws[index][_COARSE if ref.coarse else ref.local][:, row].tolist(), strict=True))
+
+    return {name: blocks.get(ref.name) or law(ref) for name, ref in refs.items()}
 
 
-def _all_instances(inference: Inference, weights: Sequence[np.ndarray]) -> dict[str, Law]:
-    model, layout = inference.model, inference.layout
-    columns: list[list[tuple[list[str], list[Law]]]] = []  # for each group and node, the members' names and laws
+def _all(
+    inference: Inference, weights: Sequence[np.ndarray], blocks: Mapping[str, Law], named: Sequence[str]
+) -> Beliefs:
+    layout = inference.layout
+    columns: list[Columns] = []
+    others = {"": {name: blocks[name] for name in named}}
     for index, group in enumerate(layout.groups):
-        shape, owners = group.shape, [member.name for member in group.members]
-        laws = marginals(inference, index, weights[index], shape.by_name)
-        shown: list[tuple[str, tuple[str, ...], np.ndarray]] = []
+        shape, laws = group.shape, marginals(inference, index, weights[index], group.shape.by_name)
+        shown: dict[str, tuple[tuple[str, ...], np.ndarray]] = {}
         for node in shape.nodes:
             if node.name == OUTPUT and shape.detail:
-                shown += [("", UP_DOWN, laws[_COARSE]), (f".{shape.detail}", node.states, laws[OUTPUT])]
+                shown |= {"": (UP_DOWN, laws[_COARSE]), f".{shape.detail}": (node.states, laws[OUTPUT])}
             else:
-                shown.append((node.name and f".{node.name}", node.states, laws[node.name]))
-        columns.append(
-            [
-                (
-                    [end[1:] if shape.absolute and end[1:] in shape.by_name and end else each + end for each in owners],
-                    _laws(states, law),
-                )
-                for end, states, law in shown
-                if HELPER_MARK not in end
-            ]
-        )
-    found = {}
-    for owner in (*model.causes, *model.components):
-        index, row = layout.places[owner]
-        for names, column in columns[index]:
-            found[names[row]] = column[row]
-    if any(group.shape.absolute for group in layout.groups):
-        return {name: law for name, law in found.items() if HELPER_MARK not in name}
-    return found
-
-
-def _laws(states: Sequence[str], table: np.ndarray) -> list[Law]:
-    if len(states) == 2:  # by far the most usual, and twice as fast this way
-        first, second = states
-        return [{first: one, second: other} for one, other in zip(*table.tolist(), strict=True)]
-    return [dict(zip(states, row, strict=True)) for row in table.T.tolist()]
+                shown[node.name and f".{node.name}"] = node.states, laws[node.name]
+        shown = {end: column for end, column in shown.items() if HELPER_MARK not in end}
+        columns.append({} if shape.absolute else shown)
+        for row, block in enumerate(group.members if shape.absolute else ()):
+            names = {end: block.name + end if end == f".{shape.detail}" else block.node_name(end[1:]) for end in shown}
+            others[block.name] = {
+                names[end]: blocks.get(names[end]) or dict(zip(states, table[:, row].tolist(), strict=True))
+                for end, (states, table) in shown.items()
+                if HELPER_MARK not in names[end]
+            }
+    return Beliefs([*inference.model.causes, *inference.model.components], layout.places, columns, others)

@@ -14,7 +14,7 @@ from bnmaint.engines.network.compiled.results import Batch
 from bnmaint.model.model import Model
 from bnmaint.model.numbers import Values
 
-_CHUNK_CELLS = 1 << 21
+_CHUNK_CELLS = 1 << 20
 
 
 def batch(
