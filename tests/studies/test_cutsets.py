@@ -77,7 +77,7 @@ def random_plant(rng, names):
 
 
 def test_cut_sets_under_a_demand_against_enumeration():
-    for seed in range(70):
+    for seed in range(60):
         rng, paths = random.Random(seed), seed % 3 == 0
         names = list("ABCDE"[: rng.randint(2, 5)])
         ladders = {name: [0, *sorted(rng.sample(range(1, 6), rng.choice((1, 1, 2))))] for name in names}

@@ -85,7 +85,7 @@ def cutsets(
     ready = prepare(model, scenario, set, at)
     require_ready(ready)
     events = Events(ready, paths)
-    family = minimal_sets(events.gates, paths)
+    family = minimal_sets(events.gates, paths, events.coherent)
     by_order = family.by_order(events.uncounted)
     count, notes = sum(by_order.values()), events.notes()
     method: Method

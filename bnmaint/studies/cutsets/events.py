@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from bnmaint.engines.network.cuts import DEMAND, Step, meeting_demand
+from bnmaint.engines.network.cuts import DEMAND, Step, is_coherent, meeting_demand
 from bnmaint.model.model import Model
 from bnmaint.model.parts import HELPER_MARK, UNLIMITED, Gate
 
@@ -16,6 +16,7 @@ class Events:
 
     def __init__(self, model: Model, paths: bool) -> None:
         self.model, self.paths = model, paths
+        self.coherent = is_coherent(model.gates)
         self.steps: dict[str, Step] = {}
         gates = dict(model.gates)
         if model.demand is not None:
@@ -52,7 +53,7 @@ class Events:
     def notes(self) -> list[str]:
         kind, state, other = ("path", "up", "down") if self.paths else ("cut", "down", "up")
         notes = []
-        if any(gate.kind in ("not", "xor") for gate in self.model.gates.values()):
+        if not self.coherent:
             notes.append(
                 f"The tree has `not` or `xor`: a {kind} set takes the system {state} when everything else is {other}, "
                 "and may not do so otherwise. Its probability is that of its own events alone."

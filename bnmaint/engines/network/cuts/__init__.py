@@ -2,6 +2,6 @@
 
 from bnmaint.engines.network.cuts.capacities import DEMAND, Step, meeting_demand
 from bnmaint.engines.network.cuts.family import Family
-from bnmaint.engines.network.cuts.minimal import minimal_sets
+from bnmaint.engines.network.cuts.minimal import is_coherent, minimal_sets
 
-__all__ = ["DEMAND", "Family", "Step", "meeting_demand", "minimal_sets"]
+__all__ = ["DEMAND", "Family", "Step", "is_coherent", "meeting_demand", "minimal_sets"]

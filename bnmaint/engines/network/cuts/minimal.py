@@ -20,14 +20,15 @@ MOST_STEPS = 1 << 30
 _MOST_CACHED = 1 << 23
 
 
-def minimal_sets(gates: Mapping[str, Gate], paths: bool = False) -> Family:
+def minimal_sets(gates: Mapping[str, Gate], paths: bool = False, coherent: bool = False) -> Family:
     """The least sets of components that bring the top down by being down while all others are up.
 
-    With `paths`, those that bring it up by being up while all others are down.
+    With `paths`, those that bring it up by being up while all others are down. `coherent` promises that no
+    failure can ever help, even if some gates negate.
     """
     gates = simplify(gates)
     modules = find_modules(gates)
-    coherent = not any(gate.kind in ("not", "xor") for gate in gates.values())
+    coherent = coherent or is_coherent(gates)
     family = Family(list(dict.fromkeys(each for gate in gates.values() for each in gate.members if each not in gates)))
     # For each component and module: whether it is up when no event occurs, and the least sets that change that.
     at_rest = dict.fromkeys(family.events, not paths)
@@ -50,6 +51,10 @@ def minimal_sets(gates: Mapping[str, Gate], paths: bool = False) -> Family:
     top = next(reversed(gates))
     family.root = EMPTY_SET if at_rest[top] == paths else changes[top]
     return family
+
+
+def is_coherent(gates: Mapping[str, Gate]) -> bool:
+    return not any(gate.kind in ("not", "xor") for gate in gates.values())
 
 
 def _are_apart(members: Mapping[str, None], solved: Mapping[str, bool]) -> bool:
