@@ -19,6 +19,8 @@ MOST_STATES_IN_ALL = 1 << 21
 
 
 class BlockSource(Source):
+    note = "Each dependent block was solved as a Markov chain, with exponential times."
+
     def __init__(self, block: Block) -> None:
         self.block = block
         self.shape = block_shape(block, MOST_CONDITIONS)

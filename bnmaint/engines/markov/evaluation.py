@@ -16,7 +16,6 @@ from bnmaint.engines.markov.substitution import substitute
 from bnmaint.errors import listing
 from bnmaint.model.model import Model
 from bnmaint.model.parts import SYSTEM
-from bnmaint.model.shapes import Solved
 
 
 class Needs(NamedTuple):
@@ -86,11 +85,7 @@ def _method(assembly: Assembly) -> str:
 
 
 def source_notes(plant: Plant) -> list[str]:
-    processes = (family.members[0].shape.process for family in plant.families)
-    notes = [process.note for process in processes if isinstance(process, Solved) and process.note]
-    if not all(family.source.markov for family in plant.families):
-        notes.append("Aging components start new, with exponential stops, and follow their renewal equations.")
-    return list(dict.fromkeys(notes))
+    return list(dict.fromkeys(family.source.note for family in plant.families if family.source.note))
 
 
 def _capacity(plant: Plant, system: Part) -> dict[str, Any]:

@@ -64,6 +64,9 @@ class Renewing(ComponentSource):
     def __init__(self, written: Shape, aging: Aging) -> None:
         super().__init__(written)
         self.aging = aging
+        self.note = "An aging component starts new, and its stops are exponential."
+        if all(cell.constant == 0 for cell in aging.corrective_time.cells):
+            self.note = "An aging component with no corrective time is restored at once, so only reliability falls."
 
     def process(self, env: Env, rows: int) -> Process:
         raise TooLarge("the ages of its components, which a Markov chain cannot hold")

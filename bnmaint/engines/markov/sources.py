@@ -26,6 +26,7 @@ class Source(ABC):
     shape: Shape
     timed = True
     markov = True
+    note = ""  # on what was assumed, for the user
     steps = False
 
     @property
@@ -104,6 +105,8 @@ class Cycling(ComponentSource):
 
     A stop is drawn as a run ends. The next run is drawn as the stop ends, given the kind of stop that it was.
     """
+
+    note = "Runs and stops are taken as exponential, and a mission starts with a fresh run."
 
     def __init__(self, written: Shape, cycle: Cycle) -> None:
         super().__init__(written)

@@ -15,14 +15,7 @@ from bnmaint.engines.markov.sources import Source
 from bnmaint.errors import ModelError, suggest
 from bnmaint.model.model import Model
 from bnmaint.model.parts import Gate, Instance
-from bnmaint.model.shapes import OUTPUT, Aging, Chain, Shape, Solved
-
-_NOTES = {
-    "block": "Each dependent block was solved as a Markov chain, with exponential times.",
-    "cycle": "At a mission time each cycle is a Markov chain with exponential times, which starts with a fresh run.",
-    "aging": "At a mission time an aging component starts new, with exponential stops. Its cost is the long run's.",
-    "chain": "",
-}
+from bnmaint.model.shapes import OUTPUT, Shape, Solved
 
 
 def substitute(model: Model, shapes: Iterable[Shape], do: Mapping[str, str]) -> tuple[Model, dict[str, str]]:
@@ -63,11 +56,9 @@ def _outermost(model: Model) -> tuple[list[Gate], set[str]]:
 
 
 def _solved(model: Model, source: Source, component: Instance, counts_stops: bool) -> Shape:
-    process = component.shape.process
-    kind = {type(None): "block", Chain: "chain", Aging: "aging"}.get(type(process), "cycle")
     down = tuple(capacity == 0 for capacity in component.capacities)
     solver = Solver(source, down, model.mission_time, counts_stops, model.problem("", component), subject(component))
-    return replace(source.shape, process=Solved(solver, "exact" if source.markov else "numerical", _NOTES[kind]))
+    return replace(source.shape, process=Solved(solver, "exact" if source.markov else "numerical", source.note))
 
 
 class _Interventions:
