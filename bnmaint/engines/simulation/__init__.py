@@ -30,7 +30,9 @@ def evaluate(
     """
     from bnmaint.engines.simulation import evaluation
 
-    return evaluation.evaluate(model, Options(tolerance, seed, workers, cluster, progress))
+    options = Options(tolerance, seed, workers, cluster, progress)
+    with options.reporting():
+        return evaluation.evaluate(model, options)
 
 
 def timeline(
@@ -45,7 +47,9 @@ def timeline(
     """Availability and reliability at each of `times`, in the order given, and the mean time to the first failure."""
     from bnmaint.engines.simulation import missions
 
-    return missions.timeline(model, times, Options(tolerance, seed, workers, cluster, progress))
+    options = Options(tolerance, seed, workers, cluster, progress)
+    with options.reporting():
+        return missions.timeline(model, times, options)
 
 
 def price(
@@ -66,4 +70,6 @@ def price(
     """
     from bnmaint.engines.simulation import pricing
 
-    return pricing.price(model, settings, discount_rate, events, Options(None, seed, workers, cluster, progress))
+    options = Options(None, seed, workers, cluster, progress)
+    with options.reporting():
+        return pricing.price(model, settings, discount_rate, events, options)

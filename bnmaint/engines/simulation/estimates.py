@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from bnmaint.engines.simulation.kernel import records
 from bnmaint.engines.simulation.strata import Stratum
 
 NORMAL_QUANTILE = 1.959963984540054
+_ROUNDING = 1e-13  # in a sum of spells that fill a whole run
 _LEAST_SHAPE, _NEARLY_NORMAL = 1e-3, 1e10
 
 
@@ -54,6 +56,12 @@ class Estimate(NamedTuple):
         return Estimate(1 - self.value, 1 - self.high, 1 - self.low)
 
     @property
+    def opposite_interval(self) -> tuple[float, float]:
+        """That of the complement, rounded outwards so that it keeps a width when it is within 1e-16 of 1."""
+        low, high = 1 - self.high, 1 - self.low
+        return (low, high) if low < high else (math.nextafter(low, 0), math.nextafter(high, 1))
+
+    @property
     def rarer(self) -> float:
         return min(self.value, 1 - self.value)
 
@@ -89,9 +97,13 @@ class Pooled:
         value, reach = float(self.means[column]), NORMAL_QUANTILE * self._variance(column) ** 0.5
         return Estimate(value, value - reach, value + reach)
 
+    def _chance(self, column: int) -> float:
+        value = float(self.means[column])
+        return 1.0 if value > 1 - _ROUNDING else max(value, 0.0)
+
     def unseen(self, column: int, coherent: bool) -> np.ndarray:
         """By stratum, what one more long outage would add. With no spell seen to go by, it may fill a replication."""
-        value = self.means[column]
+        value = self._chance(column)
         blind = value >= 1 or (value <= 0 and (not coherent or self.strata[0].drawn > 0))
         return self.shares * [(1.0 if blind else each.outage) * (2 if each.drawn else 1) for each in self.strata]
 
@@ -100,7 +112,7 @@ class Pooled:
 
         It tends to the normal interval as outages grow many, and to a Poisson bound when there is none.
         """
-        value = min(max(float(self.means[column]), 0.0), 1.0)
+        value = self._chance(column)
         rarer, variance = min(value, 1 - value), self._variance(column)
         unseen = float(self.unseen(column, coherent).max())
         low, high = _quantile(rarer, variance, 0.025), _quantile(rarer + unseen, variance + unseen**2, 0.975)

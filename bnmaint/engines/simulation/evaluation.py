@@ -91,7 +91,7 @@ def evaluate(model: Model, options: Options) -> Answer:
         costs=Costs(means[records.CORRECTIVE], means[records.PREVENTIVE]) if priced else None,
         mean_capacity=(math.inf if means[records.ENDLESS] else means[records.CAPACITY]) if graded else None,
         mean_shortfall=None if model.demand is None else max(means[records.SHORTFALL], 0.0),
-        interval=(1 - down.high, 1 - down.low),
+        interval=down.opposite_interval,
         standard_error=down.reach / NORMAL_QUANTILE,
         notes=(*_verdict(down, done, options), effort_note(done), *plan.notes),
     )

@@ -118,5 +118,6 @@ class Layout:
                 self.units["crew"][below[name]] = place[name]
         self.units["block"][below[top.name]] = place[top.name]
         node = self.nodes[place[top.name]]
+        node["crews_alone"] = not any(gates[n].kind == "standby" or gates[n].load_sharing for n in names if n in gates)
         node["first_inside"], node["last_inside"] = self._list(place[name] for name in names)
         return names

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
-from contextlib import closing
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,6 +31,14 @@ class Options:
         seed, workers, cluster = self.seed, self.workers, self.cluster
         return closing(map_chunks(task, count, seed=seed, workers=workers, cluster=cluster, threads=True, first=first))
 
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        self.report(0.0, "preparing; the first run also compiles")
+        try:
+            yield
+        finally:
+            self.report(1.0)
+
     def report(self, share: float, text: str = "") -> None:
         if self.progress is not None:
-            self.progress(share, text)
+            self.progress(float(share), text)

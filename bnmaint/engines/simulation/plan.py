@@ -11,6 +11,7 @@ import numpy as np
 
 from bnmaint.engines.simulation import menus as menu_building
 from bnmaint.engines.simulation.kernel import records
+from bnmaint.engines.simulation.kernel.jit import first_call
 from bnmaint.engines.simulation.kernel.loop import simulate
 from bnmaint.engines.simulation.layout import Layout, Scale
 from bnmaint.engines.simulation.menus import Menus, blaming
@@ -49,7 +50,9 @@ class Plan:
         standing = self.standing._replace(variables=_private(self.standing.variables))
         rows, totals = np.zeros((len(seeds), records.MARKS + 2 * len(marks))), np.zeros((len(machine.units), 3))
         used = self.rules._replace(**rules)
-        if not simulate(machine, standing, used, self.levels, fixed, np.array(marks, float), seeds, rows, totals):
+        with first_call(simulate):
+            done = simulate(machine, standing, used, self.levels, fixed, np.array(marks, float), seeds, rows, totals)
+        if not done:
             raise OutOfEvents(
                 f"one replication needs over {used.most_events:,} events, simulation's limit: the model's fastest "
                 "changes are too many within its slowest, or within the time asked for"

@@ -60,17 +60,12 @@ def price(
     if not (0 <= discount_rate < math.inf and 0 < events < math.inf):
         raise Error("pricing needs a discount rate of 0 or more, and a number of events above 0")
     planner, prices = Planner(model, records.WINDOW, discount_rate), list[Price]()
-    try:
-        for start in range(0, len(settings), _SETTINGS_AT_ONCE):
-            options.report(start / len(settings), f"setting {start + 1:,} of {len(settings):,}")
-            trials = [
-                _trial(planner.plan(each), events / BATCHES) for each in settings[start : start + _SETTINGS_AT_ONCE]
-            ]
-            with options.chunks(_Batch(trials), BATCHES) as chunks:
-                batches = list(chunks)
-            prices += [_price(model, trial.strata, [batch[i] for batch in batches]) for i, trial in enumerate(trials)]
-    finally:
-        options.report(1.0)
+    for start in range(0, len(settings), _SETTINGS_AT_ONCE):
+        options.report(start / len(settings), f"setting {start + 1:,} of {len(settings):,}")
+        trials = [_trial(planner.plan(each), events / BATCHES) for each in settings[start : start + _SETTINGS_AT_ONCE]]
+        with options.chunks(_Batch(trials), BATCHES) as chunks:
+            batches = list(chunks)
+        prices += [_price(model, trial.strata, [batch[i] for batch in batches]) for i, trial in enumerate(trials)]
     return prices
 
 

@@ -86,8 +86,6 @@ def sample(plan: Plan, strata: Sequence[Stratum], needs: Callable[[Pooled], list
         if len(sums) < len(strata) or any(each.count < 2 for each in sums.values()):
             raise
         return Sample(Pooled(strata, [sums[i] for i in range(len(strata))]), True)
-    finally:
-        options.report(1.0)
 
 
 def _first_round(strata: Sequence[Stratum], costs: np.ndarray) -> np.ndarray:

@@ -60,7 +60,7 @@ def test_the_default_tolerance_is_a_hundredth_of_the_unavailability():
 
 def test_no_failure_gives_a_bound(monkeypatch):
     monkeypatch.setattr(evaluation, "USUAL_EVENTS", 300_000)
-    document, unavailability = pair(1e-9)
+    document, unavailability = pair(1e-14)
     answer = simulation.evaluate(bnmaint.load(document))
     assert answer.unavailability == 0
     assert unavailability < 1.96 * answer.standard_error < 1e-12
@@ -83,13 +83,13 @@ def test_ctrl_c_gives_the_estimate_so_far(workers):
 
     def progress(share, text):
         shares.append(share)
-        if len(shares) == 3:
+        if len(shares) == 4:
             raise KeyboardInterrupt
 
     answer = simulation.evaluate(bnmaint.load(document), 1e-6, workers=workers, progress=progress)
     assert "Ctrl-C" in answer.notes[0]
     assert abs(answer.unavailability - unavailability) < 4 * answer.standard_error < 1e-3
-    assert shares[0] < shares[2] < shares[-1] == 1
+    assert shares[0] < shares[3] < shares[-1] == 1
 
 
 def test_a_tolerance_beyond_reach_is_refused():

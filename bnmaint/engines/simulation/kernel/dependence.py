@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bnmaint.engines.simulation.kernel.jit import part
+from bnmaint.engines.simulation.kernel.jit import inlined, part, spliced
 from bnmaint.engines.simulation.kernel.records import FIXED, NONE, STANDBY
 from bnmaint.engines.simulation.kernel.units import catch_up, due, schedule
 
@@ -17,24 +17,26 @@ def call_or_release_crew(unit: Any, phase: Any, crew: Any, clock: Any) -> None:
     """After a change of phase. A component that is never repaired calls no crew."""
     if phase.capacity > 0 or phase.mean == math.inf:
         crew.busy -= unit.served
+        crew.calls -= unit.ticket > 0
         unit.ticket = unit.served = 0
     elif unit.ticket == 0:
         clock.tickets += 1
+        crew.calls += 1
         unit.ticket = clock.tickets
 
 
 @part
-def _send_crews(units: np.ndarray, index: np.ndarray, gate: Any, which: int) -> None:
-    while gate.busy < gate.crews:
-        first = NONE
+def _send_crew(units: np.ndarray, index: np.ndarray, gate: Any, which: int) -> int:
+    """Give a free crew to the component that has waited longest, and return that component, or NONE."""
+    first = NONE
+    if gate.busy < min(gate.crews, gate.calls):
         for at in range(gate.first_below, gate.last_below):
             unit = units[index[at]]
             if unit.ticket and not unit.served and unit.crew == which:
                 first = index[at] if first < 0 or unit.ticket < units[first].ticket else first
-        if first < 0:
-            return
         units[first].served = 1
         gate.busy += 1
+    return first
 
 
 @part
@@ -48,8 +50,29 @@ def _pass_down(nodes: np.ndarray, index: np.ndarray, gate: Any) -> None:
         member.load = max(member.load, gate.load * (strain if member.value > 0 else 1.0))
 
 
-@part
-def set_paces(machine: Any, block: Any) -> None:
+@inlined
+def _set_pace(machine: Any, which: int) -> None:
+    unit, node = machine.units[which], machine.nodes[which]
+    phase, process = machine.phases[unit.phase], machine.processes[unit.process]
+    speed = node.speed if node.value > 0 else 1.0 if unit.served or unit.crew < 0 else 0.0
+    load = node.load if node.value > 0 and phase.kind != FIXED else 1.0
+    if speed != unit.speed or load != unit.load:
+        catch_up(unit, phase, process, machine.clock[0].now)
+        unit.speed, unit.load = speed, load
+        schedule(machine.queue, which, due(unit, phase, process))
+
+
+@spliced
+def pace_queue(machine: Any, changed: int) -> None:
+    """With crews alone, an event touches only its own component and the next in line, however large the block."""
+    units, crew = machine.units, machine.units[changed].crew
+    for which in (changed, _send_crew(units, machine.index, machine.nodes[crew], crew)):
+        if which >= 0:
+            _set_pace(machine, which)
+
+
+@spliced
+def pace_block(machine: Any, block: Any) -> None:
     """Move the next event of each component whose pace has changed."""
     nodes, index, units = machine.nodes, machine.index, machine.units
     for at in range(block.first_inside, block.last_inside):
@@ -57,16 +80,9 @@ def set_paces(machine: Any, block: Any) -> None:
     block.speed = block.load = 1.0
     for at in range(block.first_inside, block.last_inside):
         which = index[at]
-        node = nodes[which]
-        if which >= len(units):
-            _pass_down(nodes, index, node)
-            _send_crews(units, index, node, which)
-            continue
-        unit = units[which]
-        phase, process = machine.phases[unit.phase], machine.processes[unit.process]
-        speed = node.speed if node.value > 0 else 1.0 if unit.served or unit.crew < 0 else 0.0
-        load = node.load if node.value > 0 and phase.kind != FIXED else 1.0
-        if speed != unit.speed or load != unit.load:
-            catch_up(unit, phase, process, machine.clock[0].now)
-            unit.speed, unit.load = speed, load
-            schedule(machine.queue, which, due(unit, phase, process))
+        if which < len(units):
+            _set_pace(machine, which)
+        else:
+            _pass_down(nodes, index, nodes[which])
+            while _send_crew(units, index, nodes[which], which) >= 0:
+                pass

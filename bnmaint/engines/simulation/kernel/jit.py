@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -26,6 +28,11 @@ def inlined(function: Function) -> Function:
     return njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
+def spliced(function: Function) -> Function:
+    """A large part with one caller. It is written into that caller, and so optimised once rather than twice."""
+    return njit(inline="always", no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
 def shared(function: Function) -> Function:
     """A part that remains a plain function for Python."""
     return register_jitable(forceinline=False, **_OPTIONS)(function)
@@ -37,6 +44,19 @@ def entry(function: Function) -> Function:
         return njit(cache=True, nogil=True, **_OPTIONS)(function)
     except RuntimeError:  # no folder can be written to hold the cache
         return njit(nogil=True, **_OPTIONS)(function)
+
+
+@contextmanager
+def first_call(function: Any) -> Iterator[None]:
+    """Hold back the garbage collector while an entry may be compiling, which it would slow by a tenth."""
+    pausing = gc.isenabled() and not getattr(function, "signatures", True)
+    if pausing:
+        gc.disable()
+    try:
+        yield
+    finally:
+        if pausing:
+            gc.enable()
 
 
 def sources_digest() -> int:

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 
 from bnmaint.engines.simulation.kernel import records as r
-from bnmaint.engines.simulation.kernel.dependence import call_or_release_crew, set_paces
+from bnmaint.engines.simulation.kernel.dependence import call_or_release_crew, pace_block, pace_queue
 from bnmaint.engines.simulation.kernel.draws import draw_conditions, pick, substream, uniform
-from bnmaint.engines.simulation.kernel.jit import entry, inlined, part, sources_digest
+from bnmaint.engines.simulation.kernel.jit import entry, inlined, part, sources_digest, spliced
 from bnmaint.engines.simulation.kernel.structure import mark_dirty, propagate, set_value
 from bnmaint.engines.simulation.kernel.units import enter, next_phase
 
 _DRAWS_IN_OFFSET = 6  # their sum is smooth enough to leave no trace of a period shorter than each
 
 
-@inlined
+@spliced
 def _reset(machine: Any, variables: np.ndarray, seed: Any, warm_up: bool, row: np.ndarray) -> float:
     """Make everything new, and give the earliest start.
 
@@ -28,7 +28,8 @@ def _reset(machine: Any, variables: np.ndarray, seed: Any, warm_up: bool, row: n
     earliest = 0.0
     for which in range(len(units), len(nodes)):
         gate = nodes[which]
-        gate.stream, gate.running, gate.breaking, gate.busy = substream(seed, which), r.NONE, r.NONE, 0
+        gate.stream, gate.running, gate.breaking = substream(seed, which), r.NONE, r.NONE
+        gate.busy = gate.calls = 0
         mark_dirty(nodes, clock, which)
     for which in range(len(units)):
         unit = units[which]
@@ -68,7 +69,7 @@ def _tell_time(clock: Any, now: float, discount_rate: float) -> None:
         clock.worth = 1 - discount_rate * clock.counted
 
 
-@inlined
+@spliced
 def _first_level_above(levels: np.ndarray, capacity: int) -> int:
     low, high = 0, len(levels) - 1
     while low < high:
@@ -101,7 +102,7 @@ def _close_books(units: Any, nodes: Any, now: float, row: np.ndarray, totals: np
         row[r.PREVENTIVE] += unit.preventive
 
 
-@inlined
+@spliced
 def _may_join_stop(unit: Any, phase: Any, process: Any, now: float) -> bool:
     running = phase.kind == r.AGING and unit.since <= now
     return running and unit.age + (now - unit.since) * unit.speed > process.opportunity_age
@@ -122,7 +123,9 @@ def _build(digest: int) -> Callable[..., bool]:
     ) -> bool:
         """Fill a row for each seed, and add up each component's downtime and costs. False when events run out.
 
-        It is one function because numba optimises a part again within each caller, which would double the first run.
+        The first events start each component. After them come, in this order: a component that a failed changeover
+        breaks, those that join a stop of the system, and the earliest event or mark. Each passes through the same
+        lines, which keeps the compiled code small.
         """
         units, nodes, index, queue, clock = machine.units, machine.nodes, machine.index, machine.queue, machine.clock[0]
         count, top = len(units), nodes[len(nodes) - 1]
@@ -175,12 +178,13 @@ def _build(digest: int) -> Callable[..., bool]:
                     broken = propagate(machine)
                     if broken >= 0:
                         continue
-                    if starting or unit.block >= 0:
-                        for block in range(
-                            count if starting else unit.block, len(nodes) if starting else unit.block + 1
-                        ):
+                    if unit.block >= 0 and nodes[unit.block].crews_alone and not starting:
+                        pace_queue(machine, which)
+                    elif unit.block >= 0 or starting:
+                        first, last = (count, len(nodes)) if starting else (unit.block, unit.block + 1)
+                        for block in range(first, last):
                             if nodes[block].last_inside:
-                                set_paces(machine, nodes[block])
+                                pace_block(machine, nodes[block])
                     # Chains that step at the same moment all move before the system is judged.
                     stepping = machine.phases[target].kind == r.STEPS and queue[1].time == now and not starting
                     if top.value == held or stepping:

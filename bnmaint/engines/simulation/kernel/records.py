@@ -50,8 +50,8 @@ UNIT = _record(
 # `inside` lists the nodes of an outermost dependent block, parents first; `below`, components in the order written.
 NODE = _record(
     "value first_parent last_parent ups unlimited total dirty heap kind size least logic first_member "
-    "running breaking cursor crews busy first_below last_below first_inside last_inside "
-    "first_arc first_junction last_junction",
+    "running breaking cursor crews busy calls crews_alone first_below last_below first_inside last_inside "
+    "first_arc first_junction last_junction joined",
     "switch dormant load_sharing speed load",
     stream=True,
 )

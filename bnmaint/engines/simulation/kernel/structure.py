@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bnmaint.engines.simulation.kernel.draws import uniform
-from bnmaint.engines.simulation.kernel.jit import inlined, part
+from bnmaint.engines.simulation.kernel.jit import inlined, part, spliced
 from bnmaint.engines.simulation.kernel.records import (
     AT_LEAST,
     NETWORK,
@@ -35,7 +35,7 @@ def mark_dirty(nodes: np.ndarray, clock: Any, gate: int) -> None:
         nodes[at].heap = gate
 
 
-@inlined
+@spliced
 def _take_lowest(nodes: np.ndarray, clock: Any) -> int:
     lowest = nodes[0].heap
     nodes[lowest].dirty = 0
@@ -100,6 +100,12 @@ def _widen(arcs: np.ndarray, junctions: np.ndarray, gate: Any) -> int:
 
 @part
 def _greatest_flow(nodes: np.ndarray, index: np.ndarray, arcs: np.ndarray, junctions: np.ndarray, gate: Any) -> int:
+    if gate.joined:  # the last search ended on an unlimited path, which most events leave whole
+        arc = junctions[gate.first_junction + 1].via
+        while arc >= 0 and nodes[index[gate.first_member + (arc - gate.first_arc) // 2]].value == UNLIMITED:
+            arc = junctions[arcs[arc ^ 1].head].via
+        if arc < 0:
+            return UNLIMITED
     for link in range(gate.size):
         arc = gate.first_arc + 2 * link
         arcs[arc].room = arcs[arc + 1].room = nodes[index[gate.first_member + link]].value
@@ -107,6 +113,7 @@ def _greatest_flow(nodes: np.ndarray, index: np.ndarray, arcs: np.ndarray, junct
     while 0 < amount < UNLIMITED:
         amount = _widen(arcs, junctions, gate)
         flow += amount
+    gate.joined = amount == UNLIMITED
     return min(flow, UNLIMITED)
 
 
@@ -134,7 +141,7 @@ def _change_over(nodes: np.ndarray, index: np.ndarray, units: np.ndarray, phases
     return NONE
 
 
-@inlined
+@spliced
 def propagate(machine: Any) -> int:
     """Work out the dirty gates. Returns NONE when done, or a component that must break before it can go on."""
     nodes, index, clock = machine.nodes, machine.index, machine.clock[0]

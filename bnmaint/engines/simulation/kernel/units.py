@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from bnmaint.engines.simulation.kernel.draws import exponential, pick, uniform
-from bnmaint.engines.simulation.kernel.jit import inlined, part
+from bnmaint.engines.simulation.kernel.jit import inlined, part, spliced
 from bnmaint.engines.simulation.kernel.laws import age_at, hazard_until
 from bnmaint.engines.simulation.kernel.records import AGING, BROKEN, DUE, EXPONENTIAL, FIXED, STEPS
 
@@ -97,7 +97,7 @@ def _end_run(unit: Any, phase: Any, process: Any, now: float, why: int) -> tuple
     return process.first_renewal, process.last_renewal
 
 
-@inlined
+@spliced
 def next_phase(machine: Any, unit: Any, why: int) -> int:
     phase = machine.phases[unit.phase]
     first, last = phase.first_move, phase.last_move
@@ -110,7 +110,7 @@ def next_phase(machine: Any, unit: Any, why: int) -> int:
     return pick(machine.moves, first, last, uniform(unit))
 
 
-@inlined
+@spliced
 def enter(machine: Any, index: int, target: int, now: float, shared: float) -> int:
     """Start a phase, and give its capacity. `shared`, when above 0, is the random length of a stop that it joins."""
     unit, phase, clock = machine.units[index], machine.phases[target], machine.clock[0]
