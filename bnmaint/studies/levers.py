@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from bnmaint.model.model import Model
 from bnmaint.model.numbers import Numbers
 from bnmaint.model.ranges import FACTOR, Range
@@ -39,11 +41,20 @@ def levers(model: Model) -> dict[str, Lever]:
     values = numbers.values.tolist()
     shares = feeding(numbers, {i for i in numbers.formulas if _is_share(numbers.ranges[i]) and values[i] > 0.5})
     formulas = {i: formula.text() for i, formula in numbers.formulas.items() if formula.names()}
+    idle = _of_unused(model)
     return {
         path: lever(path, values[i], numbers.ranges[i], i in shares, formulas.get(i, ""))
         for i, path in enumerate(numbers.paths)
-        if i not in fixed and not path.startswith(_NOT_OF_THE_SYSTEM)
+        if i not in fixed and i not in idle and not path.startswith(_NOT_OF_THE_SYSTEM)
     }
+
+
+def _of_unused(model: Model) -> set[int]:
+    """The numbers of components, types and causes that the system does not use."""
+    used = {i for group in (*model.groups, *model.cause_groups) for i in np.unique(group.indices).tolist()}
+    used.update(each.cost_rate for each in model.components.values() if each.cost_rate is not None)
+    owned = {i for i, path in enumerate(model.numbers.paths) if path.startswith(("components.", "types.", "shared."))}
+    return owned - feeding(model.numbers, used)
 
 
 def whole_numbers(numbers: Numbers) -> set[int]:

@@ -19,7 +19,9 @@ def share_bars(axes: Axes, bars: list[tuple[str, float]], colour: str) -> None:
     axes.bar_label(drawn, [percent(share) for _, share in bars], padding=3, fontsize=9)
     axes.set_yticks(range(len(bars)), [figures.label(name) for name, _ in bars])
     axes.set_ylim(len(bars) - 0.4, -0.6)
-    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.xaxis.set_major_formatter(
+        PercentFormatter(1, decimals=0 if max(abs(share) for _, share in bars) > 0.2 else None)
+    )
     axes.margins(x=0.12)
     axes.grid(axis="x")
 

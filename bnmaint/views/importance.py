@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from bnmaint.studies.importance import Importance
+from bnmaint.studies.importance import Cause, Importance
 from bnmaint.views import figures
 from bnmaint.views.bars import share_bars
 from bnmaint.views.formats import availability, change, downtime_per_year, number, percent, probability, quantity
@@ -20,7 +20,7 @@ _MOST_BARS = 12
 
 def page(result: Importance) -> Page:
     tables = [_components(result)]
-    tables += [_causes(result)] if result.causes else []
+    tables += [_causes(result)] if _felt(result) else []
     tables += [_replacements(result)] if result.replacements else []
     notes = (
         "Birnbaum: the chance that the component decides the system's state. Criticality: the share of the downtime "
@@ -47,14 +47,19 @@ def _components(result: Importance) -> Table:
     return Table(columns, rows, note=cut_note(len(rows), len(result.components), "components"))
 
 
+def _felt(result: Importance) -> list[tuple[str, Cause]]:
+    """The causes whose removal changes anything."""
+    return [(name, each) for name, each in result.causes.items() if abs(each.share) > 1e-12]
+
+
 def _causes(result: Importance) -> Table:
     yearly = result.model.mission_time is None
     rows = [
         (name, each.state, change(each.gain), percent(each.share), *([downtime_per_year(each.gain)] if yearly else []))
-        for name, each in islice(result.causes.items(), _MOST_CAUSES)
+        for name, each in _felt(result)[:_MOST_CAUSES]
     ]
     columns = ("Cause", "Forced to", "Availability", "Downtime removed", *(["Saved a year"] if yearly else []))
-    note = cut_note(len(rows), len(result.causes), "causes")
+    note = cut_note(len(rows), len(_felt(result)), "causes")
     return Table(columns, rows, "What removing each cause would gain", "llrrr"[: len(columns)], note)
 
 
@@ -83,8 +88,8 @@ def _conclusion(result: Importance) -> str:
 def draw(result: Importance, figure: Figure) -> None:
     components = [(name, each.criticality) for name, each in islice(result.components.items(), _MOST_BARS)]
     panels = [("If the component never failed", components, figures.BLUE)]
-    if result.causes:
-        causes = [(name, each.share) for name, each in islice(result.causes.items(), _MOST_BARS)]
+    if _felt(result):
+        causes = [(name, each.share) for name, each in _felt(result)[:_MOST_BARS]]
         panels.append(("If the cause were removed", causes, figures.ORANGE))
     heights = [len(bars) + 1 for _, bars, _ in panels]
     figures.fit_rows(figure, sum(heights), 0.27)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bnmaint.errors import listing
 from bnmaint.studies.decide import Advice
+from bnmaint.studies.decide.odds import Odds
 from bnmaint.studies.decide.plans import Choices, Plan
 from bnmaint.studies.decide.reversing import Reversal
 from bnmaint.views.formats import availability, cost_unit, number, percent, probability
@@ -28,7 +29,16 @@ def memo(advice: Advice) -> str:
         sentences.append(f"The smallest change that would reverse the choice is {moves}, which would {then}.")
     elif advice.robustness and advice.robustness.numbers_tried:
         sentences.append("No one number tried, from 0 to ten times its value, would reverse the choice.")
-    return " ".join(sentences)
+    return " ".join([*sentences, *([_under_doubt(advice.odds, best)] if advice.odds else [])])
+
+
+def _under_doubt(odds: Odds, best: Plan) -> str:
+    text = f"It is the best in {percent(odds.chosen.probability_best, 0)} of the draws of the uncertain numbers"
+    if odds.best_on_average is None:
+        return f"{text}, and within the constraints in {percent(odds.chosen.probability_feasible, 0)}."
+    if odds.best_on_average == odds.chosen:
+        return f"{text}, and the best on average."
+    return f"{text}; on average over them, {instead(odds.best_on_average.choices, best)} does better."
 
 
 def choice(value: str | float) -> str:
@@ -64,7 +74,8 @@ def turning_point(reversal: Reversal) -> str:
 
 def relative(reversal: Reversal) -> str:
     size = percent(abs(reversal.change), 1) if abs(reversal.change) >= 1e-3 else "under 0.1%"
-    return f"{size} {'more' if reversal.change > 0 else 'less'}{' short of 1' if reversal.of_complement else ''}"
+    words = ("further from 1", "nearer to 1") if reversal.of_complement else ("more", "less")
+    return f"{size} {words[reversal.change < 0]}"
 
 
 def has_costs(advice: Advice) -> bool:

@@ -10,7 +10,7 @@ from bnmaint.engines.interface import Method
 from bnmaint.model.model import Model
 from bnmaint.studies.decide.goal import TIE, Goal
 from bnmaint.studies.decide.information import Information, Test
-from bnmaint.studies.decide.odds import Odds
+from bnmaint.studies.decide.odds import Chance, Odds
 from bnmaint.studies.decide.plans import Plan, Priced, Space
 from bnmaint.studies.decide.reversing import Reversal, Robustness
 from bnmaint.studies.result import Result
@@ -106,8 +106,8 @@ class Advice(Result):
             content["value_of_test"] = {name: each.test.value for name, each in lessons if each.test}
             content["testing"] = {name: each.test.content() for name, each in lessons if each.test}
         if self.odds:
-            plans = [each._asdict() for each in self.odds.plans[:MOST_PLANS_LISTED]]
-            content["odds"] = {**self.odds._asdict(), "plans": plans, "chosen": self.odds.chosen._asdict()}
+            odds = {key: x._asdict() if isinstance(x, Chance) else x for key, x in self.odds._asdict().items()}
+            content["odds"] = {**odds, "plans": [each._asdict() for each in self.odds.plans[:MOST_PLANS_LISTED]]}
         return content
 
     def _records(self) -> list[dict[str, Any]]:

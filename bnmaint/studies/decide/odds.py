@@ -42,6 +42,7 @@ class Odds(NamedTuple):
     seed: int
     plans: tuple[Chance, ...]
     chosen: Chance  # the plan that is best with the numbers as written
+    best_on_average: Chance | None  # None under a constraint
     options: Mapping[str, Mapping[str, float]]  # by decision, the probability that each option is in the best plan
     none_feasible: float
     regret: float | None  # in cost or in availability, by the goal; None under a constraint
@@ -108,7 +109,8 @@ def odds(chooser: Chooser, ranked: Priced, priors: Mapping[str, Prior], samples:
         )
     means = sum(part.by_plan for part in parts) / np.float64(valid)
     chances = [Chance(pricing.space.choices(plans, row), *each) for row, each in enumerate(means.tolist())]
-    regret = max(means[:, 2 if goal.aim == "cost" else 4].min() - sum(part.least for part in parts) / valid, 0.0)
+    aimed = means[:, [2, 4] if goal.aim == "cost" else [4, 2]]
+    regret = max(aimed[:, 0].min() - sum(part.least for part in parts) / valid, 0.0)
     options = {
         name: {each.name: float(means[plans.picks[:, column] == pick, 0].sum()) for pick, each in enumerate(menu)}
         for column, (name, menu) in enumerate(pricing.space.menus.items())
@@ -119,6 +121,7 @@ def odds(chooser: Chooser, ranked: Priced, priors: Mapping[str, Prior], samples:
         chooser.seed,
         tuple(sorted(chances, key=lambda each: -each.probability_best)),
         chances[0],
+        None if goal.constrained else chances[leaders(aimed).argmax()],
         options,
         round(max(1 - float(means[:, 0].sum()), 0.0), 12),
         None if goal.constrained else float(regret),

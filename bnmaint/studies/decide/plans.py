@@ -12,6 +12,7 @@ import numpy as np
 
 from bnmaint.model.parts import Change, Decision
 from bnmaint.studies.batch import CORRECTIVE, Figures
+from bnmaint.studies.costs import CostSplit
 
 MOST_WHOLE_VALUES_LISTED = 1_000
 
@@ -110,15 +111,6 @@ class Space:
         return {name: int(each.name) if self.decisions[name].vary else each.name for name, each in self.chosen(picks)}
 
 
-class Costs(NamedTuple):
-    """Per time unit. `fixed` holds the prices of the options."""
-
-    corrective: float
-    preventive: float
-    fixed: float
-    downtime: float
-
-
 class Plan(NamedTuple):
     """One choice for each decision, and what comes of it."""
 
@@ -126,7 +118,7 @@ class Plan(NamedTuple):
     cost_rate: float
     availability: float
     unavailability: float
-    costs: Costs
+    costs: CostSplit  # the prices of the options are fixed costs
 
     def content(self) -> dict[str, object]:
         return {**self._asdict(), "costs": self.costs._asdict()}
@@ -142,7 +134,7 @@ class Priced(NamedTuple):
     def plan(self, space: Space, row: int) -> Plan:
         one = self.figures.take([row])
         totals = (float(figure[0]) for figure in (one.cost, one.up, one.down))
-        return Plan._make((space.choices(self.plans, row), *totals, Costs(*one.table[0, CORRECTIVE:].tolist())))
+        return Plan._make((space.choices(self.plans, row), *totals, CostSplit(*one.table[0, CORRECTIVE:].tolist())))
 
     @staticmethod
     def stack(parts: Sequence[Priced]) -> Priced:

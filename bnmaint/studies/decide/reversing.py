@@ -20,10 +20,11 @@ from bnmaint.studies.sampling import weight
 SHOWN = 5
 MOST_RIVALS = 48
 _LEAST_RIVALS, _LEAST_LEVERS = 4, 12
-_WORK_PER_RUNG, _ROWS_PER_RUNG = 2_000_000, 60_000  # evaluations by components, and evaluations
+_WORK_PER_RUNG, _ROWS_PER_RUNG = 500_000, 20_000  # evaluations by components, and evaluations
 _ROWS_AT_ONCE = 4_000
+_FEW_ROWS = 500  # these cost less than a call of the engine does
 _RUNGS = (0.01, 0.05, 0.15, 0.3, 0.5, 0.75, 1.0, 2.0, 4.0, 9.0)  # changes, as shares of each number's scale
-_PRECISION, _MOST_HALVINGS = 1e-5, 30
+_PRECISION, _MOST_ROUNDS = 1e-5, 30
 _STANDS, _INVALID, _NONE_FEASIBLE = 0, -1, -2  # any other verdict is the row of the plan that wins
 
 
@@ -115,18 +116,22 @@ class _Walk:
             going = np.flatnonzero((verdicts == _STANDS) & (high < reach))
             low[going], high[going] = high[going], np.minimum(rung, reach[going])
             verdicts[going] = self._verdicts(going, high[going])
-            if len({i // 2 for i in np.flatnonzero(_reversed(verdicts))}) >= SHOWN:
+            nearest_end = high[_reversed(verdicts)].min(initial=np.inf)
+            if len({i // 2 for i in np.flatnonzero(_reversed(verdicts))}) >= SHOWN or rung >= 5 * nearest_end:
                 break
-        for _ in range(_MOST_HALVINGS):
+        for _ in range(_MOST_ROUNDS):
             ends = np.sort(high[_reversed(verdicts)])
             promising = low <= (ends[2 * SHOWN - 1] if len(ends) >= 2 * SHOWN else np.inf)
             precision = np.where(verdicts == _INVALID, 1e-3, _PRECISION)
             going = np.flatnonzero((verdicts != _STANDS) & promising & (high - low > precision * high))
-            middle = (low[going] + high[going]) / 2
-            found = self._verdicts(going, middle)
-            stands = found == _STANDS
-            low[going[stands]] = middle[stands]
-            high[going[~stands]], verdicts[going[~stands]] = middle[~stands], found[~stands]
+            if not len(going):
+                break
+            cuts = 7 if len(going) * len(self.plans) * points_per_plan(self.plans.dials.shape[1]) < _FEW_ROWS else 1
+            shares = np.linspace(low[going], high[going], cuts + 2, axis=1)
+            inner = self._verdicts(np.repeat(going, cuts), shares[:, 1:-1].ravel()).reshape(-1, cuts)
+            found, each = np.column_stack([inner, verdicts[going]]), np.arange(len(going))
+            first = (found != _STANDS).argmax(axis=1)
+            low[going], high[going], verdicts[going] = shares[each, first], shares[each, first + 1], found[each, first]
         nearest: dict[str, Reversal] = {}
         for i in sorted(np.flatnonzero(_reversed(verdicts)).tolist(), key=lambda i: high[i]):
             nearest.setdefault(self.levers[i].path, self._reversal(i, float(high[i]), int(verdicts[i])))
@@ -147,7 +152,7 @@ class _Walk:
         chooser, verdicts = self.chooser, np.full(len(searches), _STANDS)
         ends = np.sort([self.start[searches], self.bound[searches]], axis=0)
         values = np.clip(self.start[searches] + shares * self.step[searches], *ends)
-        for start in range(0, len(searches), step := max(min(_ROWS_AT_ONCE // len(self.plans), 200), 1)):
+        for start in range(0, len(searches), step := max(min(_ROWS_AT_ONCE // len(self.plans), 400), 1)):
             part = slice(start, start + step)
             draws = one_at_a_time([self.levers[i].path for i in searches[part]], values[part])
             plans = self.plans.under(draws, len(values[part]))

@@ -32,38 +32,51 @@ class Crossing(NamedTuple):
 def crossings(solver: Solver, levers: Sequence[Lever], target: float, down: float) -> tuple[bool, tuple[Crossing, ...]]:
     """Whether the model as written meets the target, and where each number alone changes that."""
     most = most_unavailability(target)
-    return down <= most, tuple(_crossing(solver, each, most) for each in levers)
-
-
-def _crossing(solver: Solver, lever: Lever, most: float) -> Crossing:
-    whole = is_whole(solver.model, lever.path)
-    start = min(max(lever.value, lever.low), lever.high)
-
-    def down(values: np.ndarray) -> np.ndarray:
-        return solver.figures({lever.path: values.ravel()}, values.size).down.reshape(values.shape)
-
-    ladders = np.array([_ladder(start, bound, reshapes(solver.model, lever.path)) for bound in (lever.low, lever.high)])
+    if not levers:
+        return down <= most, ()
+    whole = all(is_whole(solver.model, each.path) for each in levers)
+    starts = [min(max(each.value, each.low), each.high) for each in levers]
+    paths = np.repeat([each.path for each in levers], 2)
+    ladders = np.array(
+        [
+            _ladder(start, bound, reshapes(solver.model, each.path))
+            for each, start in zip(levers, starts, strict=True)
+            for bound in (each.low, each.high)
+        ]
+    )
     ladders = ladders.round() if whole else ladders
-    seen = down(ladders)
-    best = float(np.fmin.reduce(seen, axis=None))
-    if math.isnan(best):
-        return Crossing(lever.path, lever.value, None, best)
-    if np.isnan(seen[0, 0]):  # the range given starts where the model is invalid
-        side, rung = np.argwhere(~np.isnan(seen))[0]
-        ladders, seen = ladders[side : side + 1, rung:], seen[side : side + 1, rung:]
-    met = seen[0, 0] <= most
 
-    def stops(downs: np.ndarray) -> np.ndarray:
+    def downs(rows: np.ndarray, values: np.ndarray) -> np.ndarray:
+        return solver.one_at_a_time(paths[rows].tolist(), values).down.reshape(values.shape)
+
+    every = np.arange(len(ladders))
+    seen = downs(every, ladders)
+    begins = (~np.isnan(seen)).argmax(axis=1)  # a range that is given may start where the model is invalid
+    met = seen[every, begins] <= most
+
+    def stops(rows: np.ndarray, found: np.ndarray) -> np.ndarray:
         """Past the target, or past the last valid value, short of which the target may still lie."""
-        return np.isnan(downs) | ((downs <= most) != met)
+        return np.isnan(found) | ((found <= most) != met[rows, None])
 
-    sides = np.flatnonzero(stops(seen).any(axis=1))
-    first = stops(seen[sides]).argmax(axis=1)
-    before, after = ladders[sides, first - 1], ladders[sides, first]
-    before, after = narrow(lambda values: stops(down(values)), before, after, _PRECISION * abs(after - before), whole)
-    found = (before if met else after)[~np.isnan(down(after))] if len(sides) else after
-    needed = float(found[np.argmin(abs(found - lever.value))]) if len(found) else None
-    return Crossing(lever.path, lever.value, start if needed is None and met and start != lever.value else needed, best)
+    stopped = stops(every, seen) & (np.arange(seen.shape[1]) > begins[:, None])
+    rows = np.flatnonzero(stopped.any(axis=1))
+    # A range that leaves out the value as written may meet the target from its very start.
+    needed = np.where(met & (down > most), ladders[every, begins], np.nan)
+    if len(rows):
+        first = stopped[rows].argmax(axis=1)
+        before, after = ladders[rows, first - 1], ladders[rows, first]
+        before, after = narrow(
+            lambda x: stops(rows, downs(rows, x)), before, after, _PRECISION * abs(after - before), whole
+        )
+        crossed = ~np.isnan(downs(rows, after)) & np.isnan(needed[rows])
+        needed[rows[crossed]] = np.where(met[rows], before, after)[crossed]
+    least = np.fmin.reduce(seen.reshape(len(levers), -1), axis=1).tolist()
+    nearest = [_nearest(each.value, sides) for each, sides in zip(levers, needed.reshape(-1, 2).tolist(), strict=True)]
+    return down <= most, tuple(Crossing(x.path, x.value, nearest[i], least[i]) for i, x in enumerate(levers))
+
+
+def _nearest(value: float, found: list[float]) -> float | None:
+    return min((each for each in found if not math.isnan(each)), key=lambda each: abs(each - value), default=None)
 
 
 def _ladder(start: float, bound: float, costly: bool) -> np.ndarray:

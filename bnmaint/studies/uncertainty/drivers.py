@@ -6,13 +6,14 @@ import numpy as np
 
 _LEAST_PER_BIN = 20
 _ROUNDING = 1e-13
+_NOISES = 3  # standard deviations of the share of a draw that has no effect
 
 
 def first_order_share(draws: np.ndarray, outcomes: np.ndarray) -> float:
     """Var(E[outcome | draw]) / Var(outcome).
 
     The samples are cut into N^(1/3) bins of equal count along the draw, and a line is fitted in each; lines rather
-    than means, so that a long tail keeps its share. The result is the adjusted R², near 0 for a draw with no effect.
+    than means, so that a long tail keeps its share. The result is the adjusted R², or 0 where that is within the noise.
     """
     count = len(draws)
     if count < 3 or np.ptp(outcomes) <= _ROUNDING * abs(outcomes).max() or np.ptp(draws) == 0:
@@ -28,7 +29,9 @@ def first_order_share(draws: np.ndarray, outcomes: np.ndarray) -> float:
     spread, product = np.add.reduceat(along**2, starts), np.add.reduceat(along * outcome, starts)
     sloped = spread > 0
     residual = outcome @ outcome - np.sum(product[sloped] ** 2 / spread[sloped])
-    return float(np.clip(1 - residual / (count - bins - sloped.sum()) / variance, 0, 1))
+    share = 1 - residual / (count - bins - sloped.sum()) / variance
+    noise = np.sqrt(2 * (bins + sloped.sum() - 1)) / count
+    return float(min(share, 1)) if share > _NOISES * noise else 0.0
 
 
 def _standardised(values: np.ndarray) -> np.ndarray:
