@@ -14,7 +14,7 @@ def _order(name: str) -> Any:
 
 
 def _column(name: str, holds: str) -> Any:
-    return typer.Option(f"--{name}", metavar="COLUMN", help=f"The column of {holds}.", rich_help_panel="Columns")
+    return table_options.column(f"--{name}", f"The column of {holds}.")
 
 
 def fmeca(
@@ -37,7 +37,7 @@ def fmeca(
     mode: Annotated[str | None, _column("mode", "the failure modes")] = None,
     severity: Annotated[str | None, _column("severity", "severity")] = None,
     occurrence: Annotated[str | None, _column("occurrence", "occurrence")] = None,
-    detection: Annotated[str | None, _column("detection", "detection; '' for none")] = None,
+    detection: Annotated[str | None, _column("detection", "detection")] = None,
     component: Annotated[str | None, _column("component", "the model's names for the items")] = None,
     sheet: table_options.Sheet = None,
     decimal: table_options.Decimal = None,

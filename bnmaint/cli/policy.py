@@ -20,6 +20,9 @@ def policy(
     scenario: options.Scenario = None,
     settings: options.Settings = None,
     at: options.At = None,
+    events: Annotated[
+        int, typer.Option("--events", metavar="N", help="Events simulated for each figure that has no closed form.")
+    ] = 1_000_000,
     seed: options.Seed = 0,
     workers: options.Workers = None,
     plot: options.Plot = None,
@@ -34,6 +37,7 @@ def policy(
             **options.variant(model, scenario, settings, at, None),
             kind=kind,
             goal=goal,
+            events=events,
             seed=seed,
             workers=workers,
             progress=show_progress,

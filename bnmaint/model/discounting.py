@@ -55,19 +55,19 @@ def _period(life: Life, interval: Any, age: Any, factor: Any, discount: Discount
     """Minimal repair from `age`, the hazard times `factor`: the run, the failures, and -log of the value left."""
     rate = discount.rate
 
-    def integral(one: Life, span: Any, start: Any, times: Any, loss: Any, failures: bool) -> np.ndarray:
+    def area(one: Life, span: Any, start: Any, times: Any, loss: Any) -> np.ndarray:
         ages, weights = one.quadrature(span, 2 * DISCOUNT_PIECES, start)
         hazard = times * (one.cumulative_hazard(start + ages) - one.cumulative_hazard(start))
-        value = rate * _repairs(hazard, loss) if failures else np.exp(-loss * hazard)
-        return (weights * np.exp(-rate * ages) * value).sum(axis=1)
+        return (weights * np.exp(-rate * ages) * _repairs(hazard, loss)).sum(axis=1)
 
     loss, before = discount.corrective_loss, life.cumulative_hazard(age)
     # Once repairs have taken long enough, what follows is worth nothing either.
     span = np.minimum(interval, LAST_DISCOUNT / rate)
     span = np.clip(life.age_at(before + np.divide(LAST_DISCOUNT, loss * factor)) - age, 0, span)
     hazard = factor * (life.cumulative_hazard(age + span) - before)
-    run, area = (life.each(lambda *given, of=of: integral(*given, of), span, age, factor, loss) for of in (False, True))
-    return run, area + np.exp(-rate * span) * _repairs(hazard, loss), rate * span + loss * hazard
+    failures = rate * life.each(area, span, age, factor, loss) + np.exp(-rate * span) * _repairs(hazard, loss)
+    fading = rate * span + loss * hazard
+    return (-np.expm1(-fading) - loss * failures) / rate, failures, fading
 
 
 def _repairs(hazard: Any, loss: Any) -> Any:

@@ -45,7 +45,7 @@ class Matrix(NamedTuple):
     cells: Sequence[Sequence[Sequence[str]]]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Fmeca(Result):
     """The modes and the items, most critical first."""
 

@@ -17,7 +17,7 @@ WORTH = 1e-6  # planned work must save this share to beat running to failure
 MOST_PERIODS_TRIED = 1024
 MOST_INTERVENTIONS = 10**9
 
-_HAZARDS = np.geomspace(1e-9, 40, 64)
+_HAZARDS = np.geomspace(1e-9, 40, 64)  # under minimal repair, whose curves are smoother, every third
 _FAR = np.logspace(-12, 12, 73)  # in mean lives
 _RUNNING_AGES = np.logspace(-12, 14, 261)  # a running cost names no time of its own, so any unit is allowed for
 _INTERVENTIONS = np.unique(np.r_[np.arange(100), np.geomspace(100, MOST_INTERVENTIONS, 100).round()]).astype(int)
@@ -33,7 +33,10 @@ def intervals_to_try(unit: Unit, kind: str) -> np.ndarray:
     if kind == "running_cost":
         return _RUNNING_AGES
     lives = np.unique(unit.life.mean())
-    parts, top = [unit.life.age_at(_HAZARDS[:, None]).ravel(), lives[-1] * _FAR], math.inf
+    parts, top = (
+        [unit.life.age_at(_HAZARDS[:: 3 if kind in MINIMAL_KINDS else 1, None]).ravel(), lives[-1] * _FAR],
+        math.inf,
+    )
     if kind == "block":
         # The cost dips just before each multiple of the life. When lives hardly vary, the first dip is the deepest.
         tight = np.all(unit.life.age_at(3.0) < _TIGHT * unit.life.age_at(0.05))
@@ -168,7 +171,7 @@ def advise(stakes: Stakes, best: Policy, current: Priced | None) -> Advice:
         local = priced(stakes, shown._replace(interval=dip[0])) if beats(dip[1], top / (1 + search.FLAT)) else None
     scale = best.interval if math.isfinite(best.interval) else _typical(unit, kind, flat)
     reach = current.policy.interval * 1.2 if current and current.policy.interval < 8 * scale else 0
-    intervals = np.linspace(0, min(max(2.5 * scale, reach), grid[-1]), 151)[1:]
+    intervals = np.linspace(0, min(max(2.5 * scale, reach), grid[-1]), 121)[1:]
     return Advice(stakes.goal, chosen, never, current, flat, (intervals, curve(intervals)), local)
 
 

@@ -18,10 +18,9 @@ from bnmaint.studies.policy import search
 from bnmaint.studies.policy.result import CONFIDENCE
 from bnmaint.studies.policy.units import Policy, Unit
 
-FINAL_EVENTS = 1_000_000
 MOST_PERIODS = 200
-_COARSE_EVENTS, _CLOSE_EVENTS = 40_000, 150_000
-_CLOSER_STEPS = (1 / 4, 1 / 10)  # in doublings of the interval
+FULL, _CLOSE, _COARSE = 1.0, 0.2, 0.04  # efforts: shares of the events that are simulated for a figure shown
+_CLOSER_STEPS = (1 / 4, 1 / 8, 1 / 16)  # in doublings of the interval
 _MOST_MOVES = 6
 _BELOW_INTERVAL = 0.99  # a modified block's min_age; at 1, rounding would decide whether a unit is old enough
 
@@ -37,8 +36,8 @@ class Sample(NamedTuple):
         return float(batches.std(ddof=1) / math.sqrt(len(batches)))
 
 
-# From policies, a number of events and a stream of random numbers, to a sample for each policy.
-Pricer = Callable[[Sequence[Policy], int, int], list[Sample]]
+# From policies, an effort and a stream of random numbers, to a sample for each policy.
+Pricer = Callable[[Sequence[Policy], float, int], list[Sample]]
 SEARCH, CHECK, REPORT = range(3)  # the streams, so that no figure shown was also used to choose
 
 
@@ -59,24 +58,24 @@ def improve(price: Pricer, unit: Unit, start: Policy, everywhere: bool = True) -
     if start.kind == "run_to_failure" or "horizon" in unit.given:
         return start
 
-    def best_of(candidates: Sequence[Policy], events: int) -> Policy:
+    def best_of(candidates: Sequence[Policy], effort: float) -> Policy:
         distinct = list(dict.fromkeys(candidates))
-        return distinct[int(np.argmin([sample.value for sample in price(distinct, events, SEARCH)]))]
+        return distinct[int(np.argmin([sample.value for sample in price(distinct, effort, SEARCH)]))]
 
     def surely_better(policy: Policy, other: Policy) -> bool:
-        new, old = price([policy, other], FINAL_EVENTS, CHECK)
+        new, old = price([policy, other], FULL, CHECK)
         return old.value - new.value > CONFIDENCE * new.error(old)
 
     best, never = start, Policy(start.kind)
     # Under minimal repair for ever, a run of any length says nothing of the long run.
     stationary = start.kind != "running_cost" and unit.restoration(start.kind) > 0
     for _ in range(_MOST_MOVES if everywhere and start.kind != "running_cost" else 0):
-        before, best = best, best_of([best, *[never] * stationary, *_spread(unit, best)], _COARSE_EVENTS)
-        if not 4 < max(best.interval / before.interval, before.interval / best.interval) < math.inf:
+        before, best = best, best_of([best, *[never] * stationary, *_spread(unit, best)], _COARSE)
+        if not 3.5 < max(best.interval / before.interval, before.interval / best.interval) < math.inf:
             break
-    for step in _CLOSER_STEPS:
+    for step in _CLOSER_STEPS[not everywhere :]:
         for _ in range(_MOST_MOVES if best != never else 0):
-            before, best = best, best_of([best, *_neighbours(unit, best, step)], _CLOSE_EVENTS)
+            before, best = best, best_of([best, *_neighbours(unit, best, step)], _CLOSE)
             if best.periods == before.periods:
                 break
     if best != start and not surely_better(best, start):
@@ -92,18 +91,18 @@ def _scale(unit: Unit, policy: Policy) -> float:
 
 def _spread(unit: Unit, around: Policy) -> list[Policy]:
     scale = _scale(unit, around)
-    intervals = [scale * 2 ** (k / 2) for k in range(-5, 6)] + [math.inf] * (around.kind == "opportunistic")
+    intervals = [scale * 2 ** (k / 2) for k in range(-4, 5)] + [math.inf] * (around.kind == "opportunistic")
     counts = [around.periods or 1, 1, 3, 10]
     return [
         _allowed(unit, Policy(around.kind, interval, periods, share * (interval if interval < math.inf else 2 * scale)))
-        for interval, periods, share in product(intervals, counts, (0, 0.25, 0.5, 0.75, 1))
+        for interval, periods, share in product(intervals, counts, (0, 0.35, 0.7, 1))
     ]
 
 
 def _neighbours(unit: Unit, around: Policy, step: float) -> list[Policy]:
-    moves, periods = range(-2, 3), around.periods or 1
+    moves, periods = (-1, 0, 1), around.periods or 1
     counts = {periods, *(max(periods + sign * max(round(periods * step), 1), 1) for sign in (-1, 1))}
-    ages = [(around.min_age or 0) + k * step / 2 * _scale(unit, around) for k in moves]
+    ages = [(around.min_age or 0) + k * step * 0.7 * _scale(unit, around) for k in moves]
     return [
         _allowed(unit, Policy(around.kind, around.interval * 2 ** (k * step), count, age))
         for k, count, age in product(moves, sorted(counts), ages)
@@ -135,7 +134,7 @@ def curve_around(
     if best.kind == "run_to_failure" or "horizon" in unit.given:
         return None, None
     finite = math.isfinite(best.interval)
-    doublings = np.r_[-2:-0.6:0.25, -0.5:0.51:0.0625, 0.75:1.6:0.25]
+    doublings = np.r_[-2, -1.5, -1, -0.75, -0.5:0.51:0.125, 0.75, 1, 1.5]
     intervals = _scale(unit, best) * 2 ** (doublings if finite else doublings + 0.5)
     if best.kind == "modified_block" and best.min_age:
         intervals = intervals[intervals >= min(best.min_age / _BELOW_INTERVAL, best.interval)]
@@ -144,7 +143,7 @@ def curve_around(
         shown._replace(interval=each) if shown else starting_policy(unit, Policy(best.kind, each, 1), best.kind)
         for each in intervals.tolist()
     ]
-    level, *samples = price([best, *policies], _CLOSE_EVENTS, REPORT)
+    level, *samples = price([best, *policies], _CLOSE, REPORT)
     values = np.array([sample.value for sample in samples]) - level.value + value
     flat = search.flat_range(intervals, values, best.interval, value + search.FLAT * abs(value))
     if flat is not None:  # nothing is claimed beyond the intervals that were tried

@@ -173,12 +173,12 @@ class Planner:
         return totals._replace(error=sum(errors)) if errors else totals
 
     def _together(self, linked: set[str], policies: Mapping[str, Policy], stakes: Mapping[str, Stakes]) -> Plan:
-        units, model = self.plant.units, self.plant.model
+        units = self.plant.units
         apart = {
             name: policy
             for name, policy in policies.items()
-            if name not in linked
-            and not (units[name].simulated(policy.kind) or model.downtime_cost or stakes[name].goal != "cost")
+            if policy == Policy("running_cost")
+            or not (name in linked or units[name].simulated(policy.kind) or stakes[name].telling.any())
         }
         goals = {name: stakes[name].goal for name in units if name not in apart}
         self._check_size(len(goals))
@@ -187,7 +187,8 @@ class Planner:
         settled = together.settle(goals)
         known = self._advise(apart, stakes)
         advice = {name: known.get(name) or together.advise(name, goals[name]) for name in units}
-        best, never, current = together.totals()
+        plans = {name: together.never(name) for name in units}, {name: unit.current for name, unit in units.items()}
+        best, never, current = map(together.totals, (together.policies, *plans))
         assert best is not None
         return Plan(advice, best, never, current, (_TOGETHER,) if settled else (_TOGETHER, _UNSETTLED))
 

@@ -16,6 +16,7 @@ from bnmaint.model.parts import Instance
 from bnmaint.model.ranges import PROBABILITY
 from bnmaint.model.readiness import require_ready
 from bnmaint.model.shapes import OUTPUT, UP_DOWN, Aging, Node, Shape, Table
+from bnmaint.studies.costs import fixed_cost
 from bnmaint.studies.joining import join
 from bnmaint.studies.policy.result import Totals
 from bnmaint.studies.policy.units import Figures, Unit
@@ -88,8 +89,6 @@ class Plant:
     @cached_property
     def fixed(self) -> float:
         """The fixed costs per time unit."""
-        from bnmaint.studies.costs import fixed_cost
-
         return float(fixed_cost(self.model, self.model.numbers.vary())[0])
 
     def totals(self, goal: str, paid: Mapping[str, Figures], lasting: Mapping[str, Figures]) -> Totals:

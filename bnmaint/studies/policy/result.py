@@ -133,7 +133,7 @@ class Plan:
         return _saving(self.best.value, self.current and self.current.value)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Policies(Result):
     """The best plan. With `kind="all"`, `kinds` has a plan for each kind, best first, and `skipped` the other kinds."""
 

@@ -13,31 +13,38 @@ import numpy as np
 from bnmaint.engines import simulation
 from bnmaint.engines.interface import Progress
 from bnmaint.engines.simulation import Price, Setting
-from bnmaint.model.expressions import ONE, ZERO
+from bnmaint.model.expressions import ONE, ZERO, number
 from bnmaint.model.model import Model
 from bnmaint.model.parts import SYSTEM, Gate, Instance
 from bnmaint.model.policies import MINIMAL_KINDS
-from bnmaint.model.shapes import OUTPUT, Node, Shape, Table
+from bnmaint.model.shapes import OUTPUT, Aging, Node, Shape, Table
 from bnmaint.studies.policy import closed_form
-from bnmaint.studies.policy.noisy_search import FINAL_EVENTS, REPORT, Sample, curve_around, improve
+from bnmaint.studies.policy.noisy_search import FULL, REPORT, Sample, curve_around, improve
 from bnmaint.studies.policy.plant import Plant
 from bnmaint.studies.policy.result import Advice, Priced, Totals
 from bnmaint.studies.policy.units import SIMPLER, Figures, Policy, Stakes, Unit
 
+EVENTS = 1_000_000
+LEAST_EVENTS = 10_000
 MOST_SIMULATED = 40  # components whose policies are searched by simulation
 _MOST_ROUNDS = 4
 _STREAMS = 3
-_NEVER_STOPS = {"kind": "running_cost", "interval": math.inf}
+_NO_END = 1e30
+_LEFT_ALONE = Policy("running_cost")  # it never stops, and its cost needs no simulation
+
+Changes = Sequence[Mapping[str, Policy | None]]
 
 
 @dataclass(frozen=True)
 class Simulator:
+    events: int = EVENTS
     seed: int = 0
     workers: int | None = None
     progress: Progress | None = None
 
-    def price(self, model: Model, settings: Sequence[Setting], rate: float, events: int, stream: int) -> list[Price]:
-        return simulation.price(model, settings, rate, events, self.seed * _STREAMS + stream, self.workers)
+    def price(self, model: Model, settings: Sequence[Setting], rate: float, effort: float, stream: int) -> list[Price]:
+        events, seed = int(effort * self.events), self.seed * _STREAMS + stream
+        return simulation.price(model, settings, rate, events, seed, self.workers)
 
     def tell(self, share: float, text: str) -> None:
         if self.progress:
@@ -86,11 +93,13 @@ class Alone:
         }
         self._known: dict[tuple[Policy, float], tuple[Figures, Figures]] = {}
 
-    def _run(self, policies: Sequence[Policy], rate: float, events: int, stream: int) -> list[tuple[Figures, Figures]]:
+    def _run(
+        self, policies: Sequence[Policy], rate: float, effort: float, stream: int
+    ) -> list[tuple[Figures, Figures]]:
         """For each policy its figures, and the same by batch."""
         settings = [{self.unit.component.name: _setting(policy)} for policy in policies]
-        events, count = events // math.isqrt(len(self.models)), len(self.unit.conditions.situations)
-        runs = [self.simulator.price(model, settings, rate, events, stream) for model in self.models.values()]
+        effort, count = effort / math.sqrt(len(self.models)), len(self.unit.conditions.situations)
+        runs = [self.simulator.price(model, settings, rate, effort, stream) for model in self.models.values()]
         spread = np.eye(count)[list(self.models)]
         found = []
         for prices in zip(*runs, strict=True):
@@ -103,15 +112,15 @@ class Alone:
 
     def _final(self, policy: Policy, rate: float) -> tuple[Figures, Figures]:
         if (policy, rate) not in self._known:
-            self._known[policy, rate] = self._run([policy], rate, 2 * FINAL_EVENTS, REPORT)[0]
+            self._known[policy, rate] = self._run([policy], rate, 2 * FULL, REPORT)[0]
         return self._known[policy, rate]
 
     def figures(self, policy: Policy, rate: float = 0.0) -> Figures:
         twin = closed_twin(self.unit, policy)
         return self.unit.figures(twin, rate) if twin else self._final(policy, rate)[0]
 
-    def samples(self, stakes: Stakes, policies: Sequence[Policy], events: int, stream: int) -> list[Sample]:
-        return [_sample(stakes, *each) for each in self._run(policies, stakes.rate, events, stream)]
+    def samples(self, stakes: Stakes, policies: Sequence[Policy], effort: float, stream: int) -> list[Sample]:
+        return [_sample(stakes, *each) for each in self._run(policies, stakes.rate, effort, stream)]
 
     def priced(self, stakes: Stakes, policy: Policy) -> Priced:
         if twin := closed_twin(self.unit, policy):
@@ -145,26 +154,33 @@ class Together:
     def __init__(self, plant: Plant, goal: str, policies: Mapping[str, Policy], simulator: Simulator) -> None:
         self.plant, self.model, self.goal, self.simulator = plant, plant.model, goal, simulator
         self.policies = dict(policies)
+        self._known: dict[object, tuple[Price, Price]] = {}
 
-    def _run(self, changes: Sequence[Setting], rate: float, events: int, stream: int) -> list[Price]:
-        held = {name: _setting(policy) for name, policy in self.policies.items()}
-        events = int(events * math.sqrt(np.clip(len(self.model.components) / 2, 1, 25)))
-        return self.simulator.price(self.model, [{**held, **each} for each in changes], rate, events, stream)
+    def _run(self, changes: Changes, rate: float, effort: float, stream: int) -> list[Price]:
+        """Changes to the policies held. None stands for a unit that never stops, and must be so in all of them."""
+        plans = [{**self.policies, **each} for each in changes]
+        steady = [name for name, policy in plans[0].items() if policy is None or policy == _LEFT_ALONE]
+        settings = [{n: _setting(p) for n, p in plan.items() if p and n not in steady} for plan in plans]
+        effort *= math.sqrt(np.clip(len(self.model.components) / 2, 1, 25))
+        return self.simulator.price(_never_stopping(self.model, steady), settings, rate, effort, stream)
 
     def _sample(self, price: Price, goal: str) -> Sample:
         if goal == "cost":
             return Sample(price.cost_rate, price.cost_batches)
         return Sample(price.unavailability, price.unavailability_batches)
 
-    def _samples(self, name: str, goal: str, policies: Sequence[Policy], events: int, stream: int) -> list[Sample]:
+    def _samples(self, name: str, goal: str, policies: Sequence[Policy], effort: float, stream: int) -> list[Sample]:
         rate = self.model.discount_rate if goal == "cost" else 0.0
-        prices = self._run([{name: _setting(policy)} for policy in policies], rate, events, stream)
+        prices = self._run([{name: policy} for policy in policies], rate, effort, stream)
         return [self._sample(price, goal) for price in prices]
 
-    def _final(self, changes: Sequence[Setting]) -> list[tuple[Price, Price]]:
-        """For each change, the discounted price and that of the long run."""
-        lasting, rate = self._run(changes, 0.0, FINAL_EVENTS, REPORT), self.model.discount_rate
-        return list(zip(self._run(changes, rate, FINAL_EVENTS, REPORT) if rate else lasting, lasting, strict=True))
+    def _final(self, change: Mapping[str, Policy | None]) -> tuple[Price, Price]:
+        """The discounted price, and that of the long run."""
+        key, rate = tuple({**self.policies, **change}.values()), self.model.discount_rate
+        if key not in self._known:
+            [lasting] = self._run([change], 0.0, FULL, REPORT)
+            self._known[key] = self._run([change], rate, FULL, REPORT)[0] if rate else lasting, lasting
+        return self._known[key]
 
     def settle(self, goals: Mapping[str, str]) -> bool:
         """Improve each unit named in turn. False if some were still moving when the rounds ran out."""
@@ -179,14 +195,15 @@ class Together:
                 return True
         return False
 
-    def _never(self, name: str) -> Policy | None:
+    def never(self, name: str) -> Policy | None:
+        """Running to failure, where that has a long run which simulation can find."""
         unit, kind = self.plant.units[name], self.policies[name].kind
         return Policy(kind) if kind != "running_cost" and unit.restoration(kind) > 0 else None
 
     def advise(self, name: str, goal: str) -> Advice:
         unit, best = self.plant.units[name], self.policies[name]
-        shown = list(dict.fromkeys(filter(None, (best, self._never(name), unit.current))))
-        ideal, *runs = self._final([{name: _NEVER_STOPS}, *({name: _setting(policy)} for policy in shown)])
+        shown = list(dict.fromkeys(filter(None, (best, self.never(name), unit.current))))
+        ideal, *runs = (self._final({name: policy}) for policy in (None, *shown))
         priced: dict[Policy | None, Priced] = {}
         for policy, (paid, lasting) in zip(shown, runs, strict=True):
             with_it, without = (self._sample(pair[goal != "cost"], goal) for pair in ((paid, lasting), ideal))
@@ -195,23 +212,26 @@ class Together:
             caused, (up, down) = paid.cost_rate - ideal[0].cost_rate - own, lasting.components[name]
             priced[policy] = Priced(policy, value, own + unit.fixed, caused, up, down, with_it.error(without))
         flat, curve = curve_around(partial(self._samples, name, goal), unit, best, priced[best].value)
-        return Advice(goal, priced[best], priced.get(self._never(name)), priced.get(unit.current), flat, curve)
+        return Advice(goal, priced[best], priced.get(self.never(name)), priced.get(unit.current), flat, curve)
 
-    def totals(self) -> list[Totals | None]:
-        """The plant under the best policies, with all running to failure, and under the current policies."""
-        units = self.plant.units
-        plans = [self.policies, {name: self._never(name) for name in units}, {n: u.current for n, u in units.items()}]
-        totals: list[Totals | None] = []
-        for plan in plans:
-            setting = {name: _setting(policy) for name, policy in plan.items() if policy}
-            if len(setting) < len(plan):
-                totals.append(None)
-                continue
-            [(paid, lasting)] = self._final([setting])
-            cost, sample = (
-                paid.cost_rate + self.plant.fixed,
-                self._sample(paid if self.goal == "cost" else lasting, self.goal),
-            )
-            value = cost if self.goal == "cost" else sample.value
-            totals.append(Totals(value, cost, lasting.availability, lasting.unavailability, sample.error()))
-        return totals
+    def totals(self, policies: Mapping[str, Policy | None]) -> Totals | None:
+        """The plant under these policies, if there is one for each unit."""
+        if not all(policies.values()):
+            return None
+        paid, lasting = self._final(policies)
+        left = [self.plant.units[name] for name, policy in policies.items() if policy == _LEFT_ALONE]
+        steady = sum(float(unit.figures(_LEFT_ALONE, self.model.discount_rate).cost[0]) for unit in left)
+        cost = paid.cost_rate + self.plant.fixed + steady
+        sample = self._sample(paid if self.goal == "cost" else lasting, self.goal)
+        value = cost if self.goal == "cost" else sample.value
+        return Totals(value, cost, lasting.availability, lasting.unavailability, sample.error())
+
+
+def _never_stopping(model: Model, names: Sequence[str]) -> Model:
+    components = dict(model.components)
+    for name in names:
+        shape = components[name].shape
+        assert isinstance(shape.process, Aging)
+        process = replace(shape.process, kind="running_cost", running_cost=None, policy={"interval": number(_NO_END)})
+        components[name] = replace(components[name], shape=replace(shape, process=process))
+    return replace(model, components=components) if names else model

@@ -13,7 +13,7 @@ from bnmaint.studies.policy.closed_form import MOST_PERIODS_TRIED, NoOptimum, be
 from bnmaint.studies.policy.planning import Planner
 from bnmaint.studies.policy.plant import Plant
 from bnmaint.studies.policy.result import Plan, Policies
-from bnmaint.studies.policy.simulated import Simulator
+from bnmaint.studies.policy.simulated import EVENTS, LEAST_EVENTS, Simulator
 from bnmaint.studies.policy.units import Unit
 from bnmaint.studies.preparing import Changes, ModelLike, Time, prepare
 
@@ -30,6 +30,7 @@ def policy(
     at: Time = None,
     kind: str | None = None,
     goal: str = "cost",
+    events: int = EVENTS,
     seed: int = 0,
     workers: int | None = None,
     progress: Progress | None = None,
@@ -38,18 +39,20 @@ def policy(
 
     Each component minimises its own costs plus the downtime cost that it causes, or with `goal="availability"` the
     system's unavailability. `kind` puts one kind of policy in the place of the model's; `"all"` ranks every kind.
-    `seed` and `workers` serve the kinds that are simulated.
+    `events`, `seed` and `workers` serve the kinds that are simulated; four times the events halve the margins.
     """
     for flag, word, known in (("--goal", goal, GOALS), ("--kind", kind or ALL, (*KEYS, ALL))):
         if word not in known:
             raise ModelError(f"{flag}: there is no '{word}'{suggest(str(word), known)}")
     check_options(seed, workers)
+    if not (isinstance(events, int | float) and LEAST_EVENTS <= events <= 1e12):
+        raise ModelError(f"--events {events}: it must be between {LEAST_EVENTS:,} and 1e12")
     ready = prepare(model, scenario, set, at)
     plant = Plant(ready)
     if not plant.units:
         hint = "give one `motif: aging` with a `life` and `costs`; `decide` optimises any other number"
         raise ModelError(ready.problem(f"the system has no aging component, so there is no policy to find: {hint}"))
-    simulator = Simulator(seed, workers, progress)
+    simulator = Simulator(events, seed, workers, progress)
     planner = Planner(plant, goal, simulator)
     kinds: dict[str, Plan] = {}
     skipped: dict[str, str] = {}
@@ -109,8 +112,11 @@ def _rank(planner: Planner) -> tuple[Plan, dict[str, Plan], dict[str, str]]:
     for plan in eligible[1:]:  # a later kind is harder to run, so it must win by more than chance explains
         if beats(plan.best.value + (plan.best.margin or 0) + (best.best.margin or 0), best.best.value):
             best = plan
-    order = sorted(plans, key=lambda kind: (not plans[kind].comparable, float(f"{plans[kind].best.value:.7g}")))
-    return best, {kind: plans[kind] for kind in order}, skipped
+    return best, dict(sorted(plans.items(), key=lambda item: _place(item[1], best))), skipped
+
+
+def _place(plan: Plan, best: Plan) -> tuple[bool, bool, float]:
+    return plan is not best, not plan.comparable, float(f"{plan.best.value:.7g}")
 
 
 def _exact(plans: Mapping[str, Plan]) -> list[Plan]:

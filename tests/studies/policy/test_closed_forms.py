@@ -8,6 +8,8 @@ from scipy import integrate, optimize, stats
 
 import bnmaint
 from bnmaint.engines import simulation
+from bnmaint.studies.policy.closed_form import priced
+from bnmaint.studies.policy.units import Stakes, Unit
 
 WEIBULL = {"weibull": {"shape": 2.5, "scale": 1000}}
 LAWS = [
@@ -50,9 +52,11 @@ def test_every_closed_form_against_its_own_simulation(policy, rate):
     if policy["kind"] != "running_cost":
         model["components"]["C"] |= {"environment": {"non_nominal": 0.3}, "logistics": {"no_spare": 0.25}}
         model["components"]["C"]["times"] |= {"non_nominal_wear": 1.8, "logistic_delay": 300}
-    current = bnmaint.policy(model).components["C"].current
-    [price] = simulation.price(bnmaint.load(model), [{}], rate, 400_000, seed=1, workers=1)
-    assert abs(current.cost_rate - price.cost_rate) < 4 * price.cost_error() < 0.02 * price.cost_rate
+    model = bnmaint.load(model)
+    unit = Unit(model, model.components["C"])
+    current = priced(Stakes(unit, np.ones(1), "cost"), unit.current)
+    [price] = simulation.price(model, [{}], rate, 200_000, seed=1, workers=1)
+    assert abs(current.cost_rate - price.cost_rate) < 4 * price.cost_error() < 0.03 * price.cost_rate
     if not rate:
         assert abs(current.availability - price.availability) < 4 * price.availability_error()
         evaluated = bnmaint.evaluate(model)

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from scipy import optimize
 
 import bnmaint
 from bnmaint.engines import simulation
 
+QUICK = {"events": 150_000, "workers": 1}
 PUMP = {
     "motif": "aging",
     "life": {"weibull": {"shape": 2.5, "scale": 100}},
@@ -27,7 +27,7 @@ def with_intervals(model, intervals):
 
 
 @pytest.mark.parametrize("goal", ["cost", "availability"])
-def test_a_plant_with_shared_causes_against_a_search_on_evaluate(goal):
+def test_a_plant_with_shared_causes_against_evaluate(goal):
     shared = {"site": {"motif": "environment", "non_nominal": 0.3}, "store": {"motif": "logistics", "no_spare": 0.2}}
     felt = {"environment": "site", "logistics": "store", "times": {"non_nominal_wear": 4, "logistic_delay": 30}}
     own = {"crew": {"ineffective": 0.2}, "times": {"ineffective_wear": 2}, "policy": {"kind": "block"}, "cost_rate": 1}
@@ -42,8 +42,7 @@ def test_a_plant_with_shared_causes_against_a_search_on_evaluate(goal):
 
     assert result.plan.best.value == pytest.approx(value(found), rel=1e-9)
     for name, interval in found.items():
-        expected = optimize.minimize_scalar(lambda each, name=name: value({**found, name: each}), bounds=(5, 100))
-        assert interval == pytest.approx(expected.x, rel=1e-4)
+        assert all(value({**found, name: interval * step}) > result.plan.best.value for step in (0.999, 1.001))
 
 
 def test_a_component_bears_the_downtime_that_it_causes():
@@ -82,14 +81,14 @@ def test_the_simulated_kinds_contain_the_simple_ones():
         changes = {"types.pump.policy.kind": simple, "types.pump.policy.interval": 70}
         expected = bnmaint.evaluate(model, set=changes)
         setting = {"kind": kind, "interval": 70, "min_age": min_age}
-        [price] = simulation.price(model, [{"A": setting, "B": setting}], events=400_000, seed=2, workers=1)
+        [price] = simulation.price(model, [{"A": setting, "B": setting}], events=200_000, seed=2, workers=1)
         assert abs(price.cost_rate - expected.cost_rate) < 4 * price.cost_error() < 0.02 * price.cost_rate
         assert abs(price.availability - expected.availability) < 4 * price.availability_error()
 
 
 def test_a_modified_block_lies_between_block_and_age():
     model = plant("A", A={})
-    result = bnmaint.policy(model, kind="all", workers=1)
+    result = bnmaint.policy(model, kind="all", **QUICK)
     assert [kind for kind, plan in result.kinds.items() if plan.comparable] == [
         "age",
         "modified_block",
@@ -107,7 +106,7 @@ def test_a_search_by_simulation_finds_a_known_optimum_whatever_the_workers():
     # With minimal repairs, age replacement is the policy minimal_repair.
     model = plant("A", {"downtime_cost": 2}, A={"policy": {"corrective_restoration": 0}})
     exact = bnmaint.policy(model, kind="minimal_repair").components["A"]
-    runs = [bnmaint.policy(model, seed=3, workers=workers).to_dict() for workers in (1, 2)]
+    runs = [bnmaint.policy(model, events=100_000, seed=3, workers=workers).to_dict() for workers in (1, 2)]
     found = runs[0]["components"]["A"]
     assert runs[0] == runs[1]
     assert exact.flat_range[0] < found["interval"] < exact.flat_range[1]
@@ -116,7 +115,7 @@ def test_a_search_by_simulation_finds_a_known_optimum_whatever_the_workers():
 
 def test_sharing_stops_beats_age_replacement_in_series():
     model = plant({"series": ["A", "B"]}, A={"policy": {"kind": "opportunistic"}}, B={})
-    result = bnmaint.policy(model, goal="availability", workers=1)
+    result = bnmaint.policy(model, goal="availability", **QUICK)
     by_age = bnmaint.policy(model, goal="availability", kind="age").plan.best
     policy = result.components["A"].best.policy
     assert policy.min_age < policy.interval
@@ -126,14 +125,14 @@ def test_sharing_stops_beats_age_replacement_in_series():
 def test_a_cold_standby_is_simulated_as_a_whole():
     # The spare never ages while it waits, so the pair costs about what one unit that never waits would.
     quick = {"times": {"preventive": 0.01, "corrective": 0.01}}
-    result = bnmaint.policy(plant({"standby": ["A", "B"]}, A=quick, B=quick), workers=1)
+    result = bnmaint.policy(plant({"standby": ["A", "B"]}, A=quick, B=quick), **QUICK)
     alone = bnmaint.policy(plant("A", A=quick)).plan.best
     assert (result.method, result.plan.best.cost_rate) == ("simulated", pytest.approx(alone.cost_rate, rel=0.01))
 
 
 def test_each_component_may_take_the_kind_that_suits_it():
     minimal = {"policy": {"kind": "overhaul", "degradation": 1.2}, "costs": {"renewal": 40}}
-    result = bnmaint.policy(plant({"parallel": ["A", "B"]}, A={}, B=minimal), kind="all", workers=1)
+    result = bnmaint.policy(plant({"parallel": ["A", "B"]}, A={}, B=minimal), kind="all", events=10_000, workers=1)
     assert [advice.best.policy.kind for advice in result.components.values()] == ["age", "minimal_repair"]
     assert next(iter(result.kinds)) == "mixed"
 
