@@ -79,11 +79,15 @@ def read_document(file: str) -> tuple[Element, str, set[Path]]:
 def _text_of(file: str) -> str:
     content = read_bytes(file, ModelError)
     declared = _ENCODING.match(content)
-    # An editor that saves a file again as UTF-8 leaves its old declaration in place.
-    if declared and content.decode(errors="ignore").encode() != content:
-        with contextlib.suppress(LookupError, ValueError):
-            if not declared[1].lower().startswith(b"utf"):
+    try:
+        content.decode()  # an editor that saves a file again as UTF-8 leaves its old declaration in place
+    except UnicodeDecodeError as fault:
+        if declared and not declared[1].lower().startswith(b"utf"):
+            with contextlib.suppress(LookupError, ValueError):
                 content = content.decode(declared[1].decode()).encode()
+        elif b"\0" not in content and not content.decode(errors="ignore").isascii():
+            message = f"the byte 0x{content[fault.start]:02X} is not UTF-8, unlike the rest; save the file as UTF-8"
+            raise ModelError(Problem(message, file, content.count(b"\n", 0, fault.start) + 1)) from None
     return decode_text(content, file, ModelError)
 
 

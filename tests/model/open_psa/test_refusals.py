@@ -14,6 +14,7 @@ def grouped(model, *factors, members="ab"):
 REFUSALS = [
     ("", "t.xml: the file is empty"),
     ("<opsa-mef>\n<model-data>\n</opsa-mef>", "t.xml:3: this is not well-formed XML: mismatched tag"),
+    ("<opsa-mef name='é'>\n".encode() + b"<!-- \xe9 -->", "t.xml:2: the byte 0xE9 is not UTF-8"),
     ("<html/>", "t.xml:1: this is not an Open-PSA model"),
     ('<!DOCTYPE x [\n<!ENTITY a "aaaa">]>' + tree(TOP, A), "t.xml:2: the XML entity 'a' is not read"),
     ('<!DOCTYPE x [<!ENTITY a SYSTEM "data.xml">]>' + tree(TOP, "&a;"), "the XML entity 'a' is not read"),
