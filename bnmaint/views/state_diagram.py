@@ -89,7 +89,7 @@ def draw(result: StateDiagram, figure: Figure) -> None:
     for (source, target), rate in chain.moves.items():
         start, end = places[source], places[target]
         curve = _curve(start, end, [area for i, area in enumerate(taken[: len(texts)]) if i not in (source, target)])
-        ends = {"patchA": boxes[source].get_bbox_patch(), "patchB": boxes[target].get_bbox_patch()}
+        ends: dict[str, Any] = {"patchA": boxes[source].get_bbox_patch(), "patchB": boxes[target].get_bbox_patch()}
         axes.add_patch(FancyArrowPatch(start, end, connectionstyle=f"arc3,rad={curve}", **ends, **_ARROW))
         words = "at once" if math.isinf(rate) else formats.number(rate, 4)
         half = len(words) * _LETTER / 2

@@ -3,6 +3,8 @@ import math
 import numpy as np
 import pytest
 from scipy import integrate, stats
+from scipy.sparse import csr_array
+from scipy.sparse.linalg import expm_multiply
 
 import bnmaint
 from bnmaint.engines.markov import reliability
@@ -95,6 +97,18 @@ def test_many_standing_conditions_are_solved_apart():
         for wears, p in conditions(*[{1: 0.8, 3: 0.2}] * 4)
     ]
     check(bnmaint.timeline({"components": components, "system": {"parallel": list(components)}}, times=TIMES), cases)
+
+
+def test_a_chain_large_enough_for_the_sparse_solvers():
+    rates = [(0.05 + 0.01 * i, 0.2 - 0.01 * i) for i in range(11)]
+    components = {f"C{i}": {"failure_rate": a, "repair_rate": b} for i, (a, b) in enumerate(rates)}
+    result = bnmaint.timeline(
+        {"components": components, "system": {"at_least": 2, "of": list(components)}}, times=[400]
+    )
+    chain = independent(rates)
+    up = chain.where(lambda state: sum(state) >= 2)
+    lasting = expm_multiply(csr_array(chain.generator[up][:, up] * 400), np.ones(up.sum()))[0]
+    assert (result.reliability[0], result.mttf) == pytest.approx((lasting, chain.mttf(lambda s: sum(s) >= 2)), rel=1e-9)
 
 
 def test_a_dependent_block():

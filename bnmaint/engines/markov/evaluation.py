@@ -62,7 +62,7 @@ def evaluate(model: Model) -> Answer:
     untimed = [member.name for each in plant.families if not each.source.timed for member in each.members]
     if untimed:
         how = "was lent a process with the same long-run probabilities" if mission(model) is None else "is drawn once"
-        notes.append(f"With no times, each of these {how}, so only the structure is checked: {listing(untimed, 5)}.")
+        notes.append(f"With no times, each of these {how}, so only the structure is checked ({listing(untimed, 5)}).")
     elif frequency is None and model.mission_time is None:
         notes.append("The failure frequency is left out: it needs too many moves, or several chains move in steps.")
     return Answer(

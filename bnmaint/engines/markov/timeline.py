@@ -97,7 +97,7 @@ class Timeline:
         notes = source_notes(plant)
         untimed = [member.name for each in plant.families if not each.source.timed for member in each.members]
         if untimed:
-            notes.append(f"With no times, each of these is drawn once for the whole mission: {listing(untimed, 5)}.")
+            notes.append(f"With no times, each of these is drawn once for the whole mission ({listing(untimed, 5)}).")
         if any(family.source.steps for family in plant.families):
             notes.append("A chain in steps is read at the last whole step.")
         if len(untimed) == len(plant.model.components):
