@@ -29,7 +29,7 @@ class Beliefs(Mapping[str, Law]):
 
     def __getitem__(self, name: str) -> Law:
         if name in self._named:
-            return self._named[name]
+            return dict(self._named[name])
         owner, dot, local = name.partition(".")
         try:
             index, row = self._places[owner]

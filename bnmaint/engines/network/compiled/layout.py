@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from bnmaint.engines.interface import Method
+from bnmaint.engines.interface import Method, Posteriors
 from bnmaint.engines.network.compiled.motifs import Motifs
 from bnmaint.errors import Unsupported
 from bnmaint.model.model import Model
@@ -56,6 +56,7 @@ class Layout:
         ]
         solved = [group.shape.process for group in self.groups if isinstance(group.shape.process, Solved)]
         self.method: Method = "exact" if all(process.method == "exact" for process in solved) else "numerical"
+        self.priors: Posteriors | None = None
         self._plans: OrderedDict[Hashable, Any] = OrderedDict()
         self._lock = Lock()
 

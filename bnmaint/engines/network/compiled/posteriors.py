@@ -12,6 +12,7 @@ from bnmaint.engines.network.compiled.beliefs import Beliefs, Columns, Law
 from bnmaint.engines.network.compiled.circuit import Probe
 from bnmaint.engines.network.compiled.inference import Inference, Run, located
 from bnmaint.engines.network.compiled.kernels import PLAIN
+from bnmaint.engines.network.compiled.layout import Layout
 from bnmaint.engines.network.compiled.meshes import Mesh
 from bnmaint.engines.network.compiled.passes import Arrays
 from bnmaint.engines.network.compiled.questions import Question
@@ -30,6 +31,17 @@ def query(
     do: Mapping[str, str] | None = None,
 ) -> Posteriors:
     """The posteriors of `nodes`, keyed as they are named; with None, of all of `model.nodes()`."""
+    if nodes is not None or given or do:
+        return _query(model, nodes, given, do)
+    layout = Layout.of(model)  # every diagnosis is read beside these
+    if layout.priors is None:
+        layout.priors = _query(model, None, None, None)
+    return layout.priors
+
+
+def _query(
+    model: Model, nodes: Sequence[str] | None, given: Mapping[str, str] | None, do: Mapping[str, str] | None
+) -> Posteriors:
     question = Question(model, given, do)
     refs = {name: model.node(name) for name in nodes or ()}
     blocks = model.blocks if nodes is None else [ref.name for ref in refs.values() if isinstance(ref.owner, Gate)]
