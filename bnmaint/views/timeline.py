@@ -90,7 +90,7 @@ def _curve(
     if intervals is not None:
         low, high = zip(*(intervals[i] for i in order), strict=True)
         axes.fill_between(times, low, high, color=colour, alpha=0.2, linewidth=0, label="95% interval")
-        axes.legend(loc="upper right")
+        axes.legend(loc="best", frameon=True, edgecolor="none")
     if max(values) > 1e-4 and math.isclose(min(values), max(values), rel_tol=1e-9):
         axes.set_ylim(0, 1.05)
     axes.set_ylabel(name)
