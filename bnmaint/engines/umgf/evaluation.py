@@ -148,7 +148,7 @@ def _over_causes(summary: Summary, array: np.ndarray, causes: Mapping[str, np.nd
 
 
 def _components(summaries: Sequence[Summary], causes: Mapping[str, np.ndarray]) -> dict[str, UpDown]:
-    figures = {}
+    figures: dict[str, UpDown] = {}
     for summary in summaries:
         members = summary.group.members
         law = _over_causes(summary, summary.law, causes)

@@ -72,7 +72,9 @@ def failure_at(pricer: Pricer, state: np.ndarray, time: float, certain: bool = F
 
 def _weakest(pricer: Pricer, state: np.ndarray, time: float) -> str | None:
     lifts = pricer.lifts(state, np.array([time]))[0]
-    return pricer.components[int(lifts.argmax())] if lifts.max(initial=0) > 0 else None
+    most = lifts.max(initial=0)
+    # Units in parallel have equal lifts but for rounding: the first is named.
+    return pricer.components[int((lifts >= most * (1 - 1e-9)).argmax())] if most > 0 else None
 
 
 def _weakest_fixed(pricer: Pricer, state: np.ndarray, time: float, down: float) -> str | None:

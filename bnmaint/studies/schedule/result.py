@@ -91,9 +91,6 @@ class Scheduled(Result):
     search: Effort | None = None
     notes: tuple[str, ...] = ()
 
-    def __repr__(self) -> str:
-        return f"<bnmaint.Scheduled {self.model.title!r}: {len(self.plan):,} actions, cost {self.cost}>"
-
     @property
     def feasible(self) -> bool:
         return self.failure is None

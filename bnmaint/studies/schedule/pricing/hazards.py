@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 from numba import njit
 
 from bnmaint.studies.schedule.pricing.layout import FIRST, GAMMA, LAW, LOGNORMAL, SECOND, WEIBULL
 
-compiled = njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+compiled: Any = njit(cache=True, nogil=True, **_OPTIONS)
 # Called from compiled code alone, which holds it in its own cache. Having no wrapper for Python, it compiles sooner.
-inner = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+inner: Any = njit(**(_OPTIONS | {"no_cpython_wrapper": True}))
 GREATEST = 1e250  # of a hazard, so that a difference of two is a number
 
 

@@ -111,7 +111,8 @@ class Structure:
         wears = [self._units.lived[member].wears.tolist() for member in members]
         selectors = [(self._wear(member), len(own)) for member, own in zip(members, wears, strict=True)]
         # Members that feel one cause have their wears together, so most combinations cannot happen.
-        cases, selector = [()], ~0
+        cases: list[tuple[int, ...]] = [()]
+        selector = ~0
         for node, count in selectors:
             pairs = list(product(range(len(cases)), range(count)))
             rows = [self.diagram.select(node, [~(i * count + k) for k in range(count)]) for i in range(len(cases))]

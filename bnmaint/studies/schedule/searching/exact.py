@@ -34,6 +34,7 @@ class Bound:
         self._lives = [unit.life for unit in pricer.units.lived.values()]
         self._cheapest = np.full(count, np.inf)
         np.minimum.at(self._cheapest, pricer.table.component, pricer.table.cost)
+        self.premiums = pricer.table.cost - self._cheapest[pricer.table.component]  # what an action adds to the bound
         # The longest that each component, and the system, can go without an action.
         self._runs, self._run = np.full(count, np.inf), math.inf
         if pricer.monotone and not pricer.dependent:
@@ -77,10 +78,15 @@ def branch_and_bound(search: Search) -> Iterator[None]:
         yield
         plans, bounds = waiting.pop()
         hopeful = int(np.searchsorted(bounds, search.cost * (1 - TIE)))
+        if not hopeful:
+            continue
         if hopeful > size:
             waiting.append((plans[size:hopeful], bounds[size:hopeful]))
-        plans = plans[: min(size, hopeful)]
-        parents, wishes = np.nonzero(_changes(pricer, plans))
+        plans, bounds = plans[: min(size, hopeful)], bounds[: min(size, hopeful)]
+        affordable = (
+            np.maximum(bounds[:, None] + bound.premiums, plans.costs[:, None] + pricer.table.cost) < search.cost
+        )
+        parents, wishes = np.nonzero(affordable & _changes(pricer, plans))
         children = search.act(plans, parents, wishes)
         children = children[(children.times < pricer.horizon) & (children.costs < search.cost)]
         bounds = bound(children)
