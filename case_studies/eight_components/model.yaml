@@ -1,5 +1,5 @@
 # Lives and capacities are from Table 4.1 of M. Abdallah's doctoral thesis (Sidi Bel Abbès), and actions from its
-# Table 6.2. The demand, the time and the cost of a repair, and the scenarios' figures are assumed.
+# Table 6.2. The demand, and the time and the cost of a repair, are assumed.
 bnmaint: 1
 name: Eight components
 description: Three stages of wearing units, and the cheapest preventive plan that holds a reliability of 0.9.

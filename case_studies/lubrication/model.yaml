@@ -6,11 +6,11 @@ description: Standby pumps, filters and an emergency branch, scheduled at floors
 time_unit: y
 currency: k$
 types:
-  pump: {motif: aging, life: {weibull: {shape: 2.2, scale: 6}}, times: {corrective: 10 d}, costs: {corrective: 6}}
-  valve: {motif: aging, life: {weibull: {shape: 1.6, scale: 30}}, times: {corrective: 3 d}, costs: {corrective: 2}}
-  filter: {motif: aging, life: {weibull: {shape: 2.5, scale: 5}}, times: {corrective: 1 d}, costs: {corrective: 1}}
-  sensor: {motif: aging, life: {weibull: {shape: 1.2, scale: 35}}, times: {corrective: 2 d}, costs: {corrective: 1}}
-  cooler: {motif: aging, life: {weibull: {shape: 2, scale: 14}}, times: {corrective: 20 d}, costs: {corrective: 9}}
+  pump: {motif: aging, life: {exponential: {rate: 1 / 5.3}}, times: {corrective: 10 d}, costs: {corrective: 6}}
+  valve: {motif: aging, life: {exponential: {rate: 1 / 27}}, times: {corrective: 3 d}, costs: {corrective: 2}}
+  filter: {motif: aging, life: {exponential: {rate: 1 / 4.4}}, times: {corrective: 1 d}, costs: {corrective: 1}}
+  sensor: {motif: aging, life: {exponential: {rate: 1 / 33}}, times: {corrective: 2 d}, costs: {corrective: 1}}
+  cooler: {motif: aging, life: {exponential: {rate: 1 / 12.4}}, times: {corrective: 20 d}, costs: {corrective: 9}}
 components:
   03PO: {type: pump, description: Duty pump}
   05PO: {type: pump, description: Standby pump}
@@ -31,17 +31,17 @@ blocks:
   emergency_branch: {series: [01PO, 13VH, 09SP]}
 system: {standby: [main_branch, emergency_branch], switch: 0.97, dormant: 0.3}
 scenarios:
-  strict:
-    description: A floor of 0.95.
-    set: {schedule.min_reliability: 0.95}
-  constant_rates:
-    description: Exponential lives with about the same means, which every engine can take.
-    set:
-      types.pump.life: {exponential: {rate: 1 / 5.3}}
-      types.valve.life: {exponential: {rate: 1 / 27}}
-      types.filter.life: {exponential: {rate: 1 / 4.4}}
-      types.sensor.life: {exponential: {rate: 1 / 33}}
-      types.cooler.life: {exponential: {rate: 1 / 12.4}}
+  ageing:
+    description: Weibull lives with about the same means. Only simulation gives their availability.
+    set: &ageing
+      types.pump.life: {weibull: {shape: 2.2, scale: 6}}
+      types.valve.life: {weibull: {shape: 1.6, scale: 30}}
+      types.filter.life: {weibull: {shape: 2.5, scale: 5}}
+      types.sensor.life: {weibull: {shape: 1.2, scale: 35}}
+      types.cooler.life: {weibull: {shape: 2, scale: 14}}
+  ageing_strict:
+    description: The same, under a floor of 0.95.
+    set: {<<: *ageing, schedule.min_reliability: 0.95}
 schedule:
   horizon: 20
   min_reliability: 0.9
