@@ -6,10 +6,11 @@ import codecs
 import os
 import re
 import unicodedata
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
-from bnmaint.errors import DataError, Error, Problem
+from bnmaint.errors import DataError, Error, ModelWarning, Problem
 
 MOST_BYTES = 1 << 30
 _MARKS = (
@@ -21,6 +22,8 @@ _MARKS = (
 )
 _WESTERN_PAGES = ("cp1252", "mac_roman", "cp850")
 _USUAL_SIGNS = frozenset("€£°µ²³±×«»–—‘’“”…\u00a0")
+_NOT_ASCII = re.compile("[^\x00-\x7f]")
+_STRAY = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _BINARY = re.compile("[\x01-\x08\x0e-\x19]")
 
 FilePath = str | os.PathLike[str]
@@ -49,36 +52,51 @@ def read_text(path: FilePath, error: type[Error] = DataError) -> str:
 
 def decode_text(content: bytes, file: str, error: type[Error] = DataError, padded: bool = False) -> str:
     """With `padded`, the NULs with which some exports fill their fields are dropped."""
-    text = _decode(content)
+    text, guess = _decode(content)
     if padded and text is not None and "\0" in text and not _BINARY.search(text):
         text = text.replace("\0", "")
     if text is None or "\0" in text:
         raise error(Problem("this is not text in a known encoding; save it as UTF-8", file))
+    if guess:
+        message = f"this is not UTF-8, and is read as {guess}; if a name looks wrong, save the file as UTF-8"
+        warnings.warn(str(Problem(message, file)), ModelWarning, stacklevel=2)
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
-def _decode(content: bytes) -> str | None:
+def _decode(content: bytes) -> tuple[str | None, str]:
+    """The text, and the name of its encoding if that is a guess."""
     marked = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
     head = content[:4096]
     if marked is None and head.count(0) > len(head) / 4:
         marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
-        return content.decode(marked or "utf-8")
+        return content.decode(marked or "utf-8"), ""
     except UnicodeDecodeError:
-        return None if marked else _decode_legacy(content)
+        if marked not in (None, "utf-8-sig"):
+            return None, ""
+    # A file edited in two programs is UTF-8 with a few bytes of the Windows code page.
+    mixed = content.decode("utf-8", "surrogateescape")
+    sample = _NOT_ASCII.findall(mixed, 0, 1 << 20)
+    if marked or 2 * sum(ord(character) in _STRAY for character in sample) <= len(sample) > 0:
+        return mixed.translate(_STRAY), ""
+    return _decode_legacy(content)
 
 
-def _decode_legacy(content: bytes) -> str | None:
+def _decode_legacy(content: bytes) -> tuple[str | None, str]:
     # Detectors misjudge a few accents in mostly plain text, so the western code pages are scored first.
     sample = b"\n".join(line for line in content[: 1 << 20].splitlines() if not line.isascii())
-    oddity, page = min((_oddity(sample.decode(page, "replace")), i) for i, page in enumerate(_WESTERN_PAGES))
+    texts = [sample.decode(page, "replace") for page in _WESTERN_PAGES]
+    oddity, _, _, page = min(
+        (_oddity(text), page != "cp1252", -sum(map(text.count, "éèàüöä")), page)
+        for page, text in zip(_WESTERN_PAGES, texts, strict=True)
+    )
     if oddity < 0.3:
-        return content.decode(_WESTERN_PAGES[page], "replace")
+        return content.decode(page, "replace"), "" if page == "cp1252" else page
     from charset_normalizer import from_bytes
 
     best = from_bytes(content).best()
-    return None if best is None else str(best)
+    return (None, "") if best is None else (str(best), best.encoding)
 
 
 def _oddity(text: str) -> float:

@@ -105,7 +105,7 @@ def _under_groups(groups: Row, names: Row) -> list[str]:
 def _is_units(row: Row) -> bool:
     cells = [fold(cell) for cell in row]
     bracketed = all(cell[0] + cell[-1] in ("()", "[]") for cell in row if cell)
-    return any(cells) and (bracketed or all(table_unit(cell) or _FORMAT.fullmatch(cell) for cell in cells))
+    return any(row) and (bracketed or all(table_unit(cell) or _FORMAT.fullmatch(cell) for cell in cells))
 
 
 def total_label(row: Row) -> tuple[int, str] | None:

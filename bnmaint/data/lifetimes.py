@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import methodcaller
 
 import numpy as np
 
@@ -108,7 +109,10 @@ def read_lifetimes(
         if columns.get(given) is not None and columns.get(other) is None:
             named[other] = ""
     table = read_table(source, _FIELDS, named, sheet=sheet, decimal=decimal)
-    cells = _time_column(table)
+    _find_time(table)
+    if named.get("unit") is None:
+        table.attach_units("time")
+    cells = table.require("time")
     (time, time_unit), starred = _times(cells)
     cells.refuse(time < 0, "{} is negative, which a lifetime cannot be")
     entry = _entries(table.get("entry"), time, time_unit)
@@ -134,7 +138,7 @@ def read_lifetimes(
     return Lifetimes(*kept, units, runs, table.lines[rows], time_unit, table.reading())
 
 
-def _time_column(table: Table) -> Column:
+def _find_time(table: Table) -> None:
     dated = [column for column in table.columns if _DATE.fullmatch(column.cells[0])]
     logged = any(field.rank(column.heading) is not None for column in dated for field in (FAILED, RESTORED))
     if logged and (table.get("time") is None or table.get("time") in dated):
@@ -149,12 +153,11 @@ def _time_column(table: Table) -> Column:
         table.found["time"] = likely[0]
     elif table.get("time") is None and len(table.columns) == 1:
         table.found = {"time": table.columns[0]}
-    return table.require("time")
 
 
 def _times(column: Column) -> tuple[Quantities, np.ndarray]:
     """The times, and which are written `120+`, as survivors are in textbooks."""
-    starred = np.fromiter((cell.endswith("+") for cell in column.cells), bool, len(column.cells))
+    starred = np.fromiter(map(methodcaller("endswith", "+"), column.cells), bool, len(column.cells))
     if starred.any():
         column.origin.note("A time that ends in + is a survivor's.")
         column = replace(column, raw=[cell[:-1] if cell.endswith("+") else cell for cell in column.cells])

@@ -101,14 +101,14 @@ def _date_columns(table: Table, untimed: bool) -> dict[str, Column]:
         if name in found and not any(re.match(r"\d\d? ?[:hH.,aApP]|.* \d\d?:\d\d", cell) for cell in cells):
             del found[name]
     columns = {name: found[name] for name in ("failed", "failed_time", "restored", "restored_time") if name in found}
-    if "restored" in found and (said := {cell for cell in set(found["restored"].cells) if _says_open(cell)}):
+    if "restored" in found and (said := _saying_open(found["restored"])):
         cells = ["" if cell in said else cell for cell in found["restored"].cells]
         columns["restored"] = replace(found["restored"], raw=cells)
     return columns
 
 
-def _says_open(cell: str) -> bool:
-    return cell[:1].isalpha() and fold(cell) in _OPEN
+def _saying_open(column: Column) -> set[str]:
+    return {cell for cell in column.cells if cell >= "A" and cell[-1] > "9" and fold(cell) in _OPEN}
 
 
 def _with_time(date: Moments, time: Moments | None) -> Moments:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import csv
 import datetime
+import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from bnmaint.data.layout import HEAD_ROWS, Header, Row, find_header
@@ -82,7 +83,7 @@ def text_sheet(text: str, file: str, fields: Sequence[Field]) -> Sheet:
     if header is None:
         rows = _sample_rows(sample, separator)
         header = find_header(rows, fields) if rows else Header([], 0, 0)
-    rows_read = filled(_records(text, separator, file))
+    rows_read = _records(text, separator, file)
     if separator == _NO_SEPARATOR:
         # Only a file whose separator is the comma has to quote a comma.
         separator = "," if any(re.fullmatch(r'"\d+,[\d.,]+"\n?', line) for line in sample) else ""
@@ -108,10 +109,15 @@ def _sample_rows(lines: Sequence[str], separator: str) -> list[Row]:
 
 
 def _lines(text: str) -> Iterator[str]:
+    return chain.from_iterable(map(io.StringIO, _blocks(text)))
+
+
+def _blocks(text: str) -> Iterator[str]:
+    """Whole lines, so few at a time that their copy takes little memory."""
     start = 0
     while start < len(text):
         end = text.find("\n", start + _BLOCK) + 1 or len(text)
-        yield from (line + "\n" for line in text[start:end].removesuffix("\n").split("\n"))
+        yield text[start:end]
         start = end
 
 
@@ -126,7 +132,8 @@ def _records(text: str, separator: str, file: str) -> Iterator[tuple[int, Row]]:
                 lines = lines or text.split("\n")
                 record = re.sub(r'" +(?=[,;\t|]|$)', '"', "\n".join(lines[line - 1 : reader.line_num]))
                 list(csv.reader([record], delimiter=separator, skipinitialspace=True, strict=True))
-            yield line, row
+            if row and (row[0].strip() or "".join(row).strip()):
+                yield line, row
             line = reader.line_num + 1
     except csv.Error as failure:
         too_long = f"a cell is over the limit of {csv.field_size_limit():,} characters, or {unclosed}"

@@ -12,8 +12,9 @@ import math
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress, islice, zip_longest
+from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -25,6 +26,7 @@ from bnmaint.data.files import FilePath, decode_text, read_bytes
 from bnmaint.data.names import Field, fold, heading_keys, words
 from bnmaint.data.numbers import numbers, sure_marks
 from bnmaint.data.sheets import Sheet, frame_sheet, text_sheet
+from bnmaint.data.units import hours_in, table_unit
 from bnmaint.errors import DataError, Problem, listing, suggest
 
 if TYPE_CHECKING:
@@ -88,6 +90,15 @@ class Table:
     def unused(self) -> list[Column]:
         return [column for column in self.columns if column not in self.found.values()]
 
+    def attach_units(self, name: str) -> None:
+        """Where the column found as `unit` holds units of time, and so not machines, join them to `name`'s cells."""
+        units, column = self.get("unit"), self.get(name)
+        if units and column and all(hours_in(table_unit(fold(cell)) or "") for cell in dict.fromkeys(units.cells)):
+            cells = [cell and f"{cell} {unit}" for cell, unit in zip(column.cells, units.cells, strict=True)]
+            self.found[name] = joined = replace(column, raw=cells)
+            self.columns = [joined if each is column else each for each in self.columns if each is not units]
+            self.origin.note(f"'{self.found.pop('unit').heading}' gives the unit of '{column.heading}'.")
+
     def keep(self, *names: str) -> None:
         """Release the columns of all other fields."""
         self.found = {name: column for name, column in self.found.items() if name in names}
@@ -147,19 +158,22 @@ def _open(source: TableLike, sheet: str | None, fields: Sequence[Field]) -> tupl
 
 
 def _columns(sheet: Sheet, origin: Origin) -> list[Column]:
-    above = [line for line, _ in islice(sheet.rows, sheet.header.first)][: sheet.header.above]
+    head = [line for line, _ in islice(sheet.rows, sheet.header.first)]
+    above, header = head[: sheet.header.above], head[sheet.header.above :]
+    if len(header) > 1:
+        origin.note(f"The header is on {spell_lines(header)}.")
     if above:
         origin.note(f"Left out above the table: {spell_lines(above)}.")
     lines: list[int] = []
     cells: list[list[str]] = [[] for _ in sheet.header.headings]
     while chunk := list(islice(sheet.rows, _CHUNK)):
-        parts = list(zip_longest(*(row for _, row in chunk), fillvalue=""))
+        parts = list(zip_longest(*map(itemgetter(1), chunk), fillvalue=""))
         if len(parts) > len(cells):
             cells += [[""] * len(lines) for _ in parts[len(cells) :]]
         for column, part in zip_longest(cells, parts, fillvalue=("",) * len(chunk)):
             shared: dict[str, str] = {}  # repeated cells are kept once
             column += map(shared.setdefault, part, part) if sheet.separator else part
-        lines += (line for line, _ in chunk)
+        lines += map(itemgetter(0), chunk)
     if not lines:
         raise origin.error("there are no rows below the header" if sheet.header.headings else "the file is empty")
     origin.marks = sure_marks(cell for column in cells for cell in column[: layout.HEAD_ROWS])
@@ -207,11 +221,12 @@ def _other_rows(columns: list[Column], headings: Sequence[str], fields: Sequence
         return [" ".join(column.raw[row].split()) for column in columns]
 
     reasons = dict.fromkeys(_totals(columns, fields), "a total")
-    first = re.escape(headings[0].lower() if headings and headings[0] else "#")
+    bare = [heading.partition(" (")[0] for heading in headings]
+    first = re.escape(bare[0].lower() if bare and bare[0] else "#")
     for row in _rows_holding(columns[0], re.compile(rf"#|```|//|{first}")):
         if layout.is_comment(cells_of(row)):
             reasons[row] = "a comment"
-        elif headings and cells_of(row)[: len(headings)] == list(headings):
+        elif headings and cells_of(row)[: len(headings)] in (list(headings), bare):
             reasons[row] = "the header again"
     lines = columns[0].lines
     for row in range(len(lines) - 1, max(len(lines) - 10, 0), -1):

@@ -92,9 +92,6 @@ class Fit(Result):
     repairs: Mapping[str, RepairFit] = field(default_factory=dict)
     written: Mapping[str, str] = field(default_factory=dict)
 
-    def __repr__(self) -> str:
-        return f"<bnmaint fit of {self.lives.reading.file}: {self.best}>"
-
     @property
     def best(self) -> str:
         return next(iter(self.laws))

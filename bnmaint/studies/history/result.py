@@ -70,9 +70,6 @@ class History(Result):
     trends: Trends | None = None
     written: Mapping[str, str] = field(default_factory=dict)  # the files, by option
 
-    def __repr__(self) -> str:
-        return f"<bnmaint history of {self.reading.file}: {self.overall.failures:,} failures>"
-
     @cached_property
     def overall(self) -> SimpleNamespace:
         return _rows(self.totals.summed().figures(self.confidence))[0]

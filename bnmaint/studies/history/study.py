@@ -75,6 +75,8 @@ def history(
     chosen = {"unit": unit, "failed": failed, "restored": restored, "cause": cause, "kind": kind, "downtime": downtime}
     chosen |= {"failed_time": failed_time, "restored_time": restored_time, "failures": failures, "running": running}
     table = read_table(file, (*_SHARED, *_OF_LOGS, *_OF_SUMMARIES, fields.CAUSE), chosen, sheet=sheet, decimal=decimal)
+    if unit is None:
+        table.attach_units("downtime")
     lives = None
     if _is_log(table, chosen):
         if running_time is not None:

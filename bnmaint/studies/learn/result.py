@@ -27,9 +27,6 @@ class Learning(Result):
     motif_files: Sequence[str]
     written: Mapping[str, str] = field(default_factory=dict)
 
-    def __repr__(self) -> str:
-        return f"<bnmaint learn of {self.reading.file}: {len(self.parameters)} parameters>"
-
     @property
     def motif(self) -> str:
         return self.scope.motif.name
