@@ -93,7 +93,7 @@ def _items(result: Fmeca) -> Table | None:
     notes = ["Importance is the share of the system's unavailability that would go if the component never failed."]
     if result.unlisted:
         missed = (f"{name} ({probability(share)})" for name, share in result.unlisted)
-        notes.append(f"In the model and not in the worksheet, by importance: {listing(missed, 6)}.")
+        notes.append(f"In the model and not in the worksheet, by importance: {listing(missed, 6)}")
     columns = ("item", "worst mode", "rank", "in the model", "Birnbaum", "importance", "rank")
     note = "\n".join(filter(None, (*notes, cut_note(len(rows), len(result.items), "items"))))
     return Table(columns, rows, f"Items beside the model {result.model}", "lrrlrrr", note)

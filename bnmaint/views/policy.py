@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from bnmaint.studies.policy import Advice, Plan, Policies, Policy, Priced, Totals
 from bnmaint.views import figures, formats
-from bnmaint.views.formats import NOTHING, number, percent, quantity
+from bnmaint.views.formats import NOTHING, number, percent
 from bnmaint.views.page import MOST_ROWS, Page, Table, cut_note
 
 if TYPE_CHECKING:
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _MOST_PANELS = 12
 _MOST_DESCRIBED = 3  # components whose policies fit in one cell
+_NOTICEABLE = 0.0005  # a smaller saving would show as 0.0%
 _FAILURE = "run to failure"
 
 
@@ -29,7 +30,8 @@ def page(result: Policies) -> Page:
     if len(plan.components) > 1 or not _is_whole_system(plan):
         tables.append(_system(result))
     title = f"{result.title}: policies for the {'least cost' if result.goal == 'cost' else 'most availability'}"
-    return Page(title, tables, _conclusion(result), [*_method(result), *result.notes])
+    worse = " The current policy does better." * ((plan.saving_over_current or 0) < -_NOTICEABLE)
+    return Page(title, tables, _conclusion(result) + worse, [*_method(result), *result.notes])
 
 
 def _is_whole_system(plan: Plan) -> bool:
@@ -38,8 +40,13 @@ def _is_whole_system(plan: Plan) -> bool:
     return all(math.isclose(*pair, rel_tol=1e-9) for pair in pairs)
 
 
-def _time(value: float, unit: str, rough: bool = False) -> str:
-    return quantity(value, unit, 3 if rough else 5)
+def _rounded(value: float, digits: int) -> str:
+    """To so many significant digits, with zeros for the rest of a large figure."""
+    return number(float(f"{value:.{digits}g}"), max(digits, len(f"{value:.0f}")) if value < 1e12 else digits)
+
+
+def _time(value: float, unit: str, digits: int = 5) -> str:
+    return f"{_rounded(value, digits)} {unit}"
 
 
 def _describe(policy: Policy, unit: str) -> str:
@@ -49,21 +56,21 @@ def _describe(policy: Policy, unit: str) -> str:
         return f"{count}, every {_time(policy.interval, unit)}" if policy.interventions else "no intervention"
     if math.isinf(policy.interval) and policy.min_age is None:
         return "no intervention" if policy.kind == "running_cost" else _FAILURE
-    rough = policy.min_age is not None
-    parts = [_time(policy.interval, unit, rough) if math.isfinite(policy.interval) else "no interval"]
+    digits = 5 if policy.min_age is None else 3
+    parts = [_time(policy.interval, unit, digits) if math.isfinite(policy.interval) else "no interval"]
     if policy.periods is not None:
         parts.append(formats.counted(int(policy.periods), "period") if policy.periods < math.inf else "never renewed")
     if policy.min_age is not None:
-        parts.append(f"min_age {_time(policy.min_age, unit, rough)}")
+        parts.append(f"min_age {_time(policy.min_age, unit, digits)}")
     return ", ".join(parts)
 
 
 def _figures(row: Priced | Totals, goal: str) -> tuple[str, str]:
     """The cost rate and the availability, with the margin of the one that was optimised by simulation."""
-    cost = "unbounded" if math.isinf(row.cost_rate) else number(row.cost_rate, 6 if row.margin is None else 4)
+    cost = "unbounded" if math.isinf(row.cost_rate) else _rounded(row.cost_rate, 6 if row.margin is None else 4)
     if row.margin is None:
         return cost, formats.availability(row.availability, row.unavailability)
-    margin, up = f" ± {number(row.margin, 2)}", formats.availability(row.availability, row.unavailability)
+    margin, up = f" ± {_rounded(row.margin, 2)}", formats.availability(row.availability, row.unavailability)
     return (cost + margin, up) if goal == "cost" else (cost, up + margin * isinstance(row, Totals))
 
 
@@ -76,8 +83,8 @@ def _flat(advice: Advice, unit: str) -> str:
         return NOTHING
     (low, high), digits = advice.flat_range, 4 if advice.best.error is None else 3
     if math.isinf(high):
-        return f"{quantity(low, unit, digits)} or more" if low else "any"
-    return quantity(high, unit, digits) if low == high else f"{number(low, digits)} to {quantity(high, unit, digits)}"
+        return f"{_time(low, unit, digits)} or more" if low else "any"
+    return _time(high, unit, digits) if low == high else f"{_rounded(low, digits)} to {_time(high, unit, digits)}"
 
 
 def _one(result: Policies) -> Table:
@@ -122,7 +129,7 @@ def _currents(result: Policies) -> Table | None:
         (name, row.policy.kind, _describe(row.policy, result.time_unit), *_figures(row, advice.goal), percent(saving))
         for name, advice in _shown(result, MOST_ROWS)
         for row, saving in [(advice.current, advice.saving_over_current)]
-        if row
+        if row and row.policy.kind != "run_to_failure"
     ]
     columns = ("component", "kind", "current policy", *_headings(result), "the best saves")
     return Table(columns, rows, "Current policies, with the others at their best", "lllrrr") if rows else None
@@ -146,7 +153,7 @@ def _ranking(result: Policies) -> Table:
         (kind + " *" * (not plan.comparable), *_figures(plan.best, result.goal), policies(plan))
         for kind, plan in result.kinds.items()
     ]
-    notes = [f"Not tried: {kind}: {reason}." for kind, reason in result.skipped.items()]
+    notes = [f"Not ranked: {kind} {reason}." for kind, reason in result.skipped.items()]
     if not all(plan.comparable for plan in result.kinds.values()):
         other = (
             "* Repairs minimally where the model replaces, or the reverse, at the same corrective cost. Not advised."
@@ -158,8 +165,8 @@ def _ranking(result: Policies) -> Table:
 def _savings(holder: Advice | Plan, goal: str) -> str:
     what = "of the cost" if goal == "cost" else "of the downtime"
     pairs = (holder.saving, "running to failure"), (holder.saving_over_current, "the current policy")
-    parts = [(percent(share), over) for share, over in pairs if share is not None and share >= 0.0005]
-    texts = [f"{share}{f' {what}' * (not i)} over {over}" for i, (share, over) in enumerate(parts)]
+    parts = {percent(share): over for share, over in pairs[::-1] if share is not None and share >= _NOTICEABLE}
+    texts = [f"{share}{f' {what}' * (not i)} over {over}" for i, (share, over) in enumerate(reversed(parts.items()))]
     return " and ".join(texts)
 
 
@@ -209,16 +216,17 @@ def draw(result: Policies, figure: Figure) -> None:
 
 def _panel(axes: Axes, result: Policies, name: str, advice: Advice) -> None:
     best, unit = advice.best, result.time_unit
-    curves = {kind: plan.components[name] for kind, plan in result.kinds.items() if plan.comparable and kind != "mixed"}
-    curves = {kind: each for kind, each in curves.items() if each.best.policy.kind == kind} or {"": advice}
+    # With several components, each kind's curve would hold the others at different policies.
+    rivals = result.kinds if len(result.components) == 1 else {}
+    curves = {kind: plan.components[name] for kind, plan in rivals.items() if plan.comparable} or {"": advice}
     drawn = [(kind, each.curve) for kind, each in curves.items() if each.curve is not None]
-    axes.set_title(f"{figures.label(name, 28)}\n{best.policy.kind}: {_describe(best.policy, unit)}", fontsize=9.5)
+    axes.set_title(f"{figures.label(name, 18)}: {best.policy.kind}\n{_describe(best.policy, unit)}", fontsize=9.5)
+    axes.locator_params(axis="x", nbins=4 if len(result.components) > 1 else 8)
     axes.set_xlabel(f"interval ({unit})")
     axes.set_ylabel(_headings(result)[0] if advice.goal == "cost" else "unavailability caused")
     axes.grid(axis="y")
-    colours = dict(zip(result.kinds or [""], figures.PALETTE * 2, strict=False))
     for kind, curve in drawn:
-        axes.plot(*curve, color=colours[kind], label=kind or None, marker="." if len(curve[0]) < 60 else "")
+        axes.plot(*curve, label=kind or None, marker="." if len(curve[0]) < 60 else "")
     end = max((curve[0][-1] for _, curve in drawn), default=1.0)
     if advice.flat_range:
         low, high = advice.flat_range

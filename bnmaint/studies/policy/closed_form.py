@@ -21,6 +21,7 @@ _HAZARDS = np.geomspace(1e-9, 40, 64)  # under minimal repair, whose curves are 
 _FAR = np.logspace(-12, 12, 73)  # in mean lives
 _RUNNING_AGES = np.logspace(-12, 14, 261)  # a running cost names no time of its own, so any unit is allowed for
 _INTERVENTIONS = np.unique(np.r_[np.arange(100), np.geomspace(100, MOST_INTERVENTIONS, 100).round()]).astype(int)
+_HOPELESS = 64  # periods; if so many have no finite optimum, more are not tried
 _TIGHT = 1.25  # a life whose 95th percentile is under this many times its 5th hardly varies
 
 
@@ -127,7 +128,10 @@ def _best_periods(stakes: Stakes, kind: str) -> tuple[Policy, float]:
     else:
         alike = 1 if unit.given["degradation"] == 1 else math.inf
     ladder = np.array([1, 2, 4])
-    while ladder[-1] < min(alike, MOST_PERIODS_TRIED) and not np.all(np.diff(curve(ladder[-3:])) > 0):
+    while ladder[-1] < min(alike, MOST_PERIODS_TRIED):
+        first, second, third = curve(ladder[-3:])
+        if first < second <= third or (math.isinf(first) and math.isinf(third) and ladder[-1] >= _HOPELESS):
+            break
         ladder = np.r_[ladder, 2 * ladder[-1]]
     best = best_with(search.least_whole(curve, ladder, curve(ladder)))
     if alike <= MOST_PERIODS_TRIED and best[0].periods != 1 and not beats(best[1], best_with(math.inf)[1]):

@@ -145,7 +145,9 @@ def curve_around(
     ]
     level, *samples = price([best, *policies], _CLOSE, REPORT)
     values = np.array([sample.value for sample in samples]) - level.value + value
-    flat = search.flat_range(intervals, values, best.interval, value + search.FLAT * abs(value))
+    # An interval that chance cannot tell from the best belongs to the flat range too.
+    lowest = values - CONFIDENCE * np.array([sample.error(level) for sample in samples])
+    flat = search.flat_range(intervals, lowest, best.interval, value + search.FLAT * abs(value))
     if flat is not None:  # nothing is claimed beyond the intervals that were tried
         flat = max(flat[0], intervals[0]), min(flat[1], intervals[-1]) if finite else flat[1]
     return flat, (intervals, values)

@@ -24,7 +24,7 @@ _SAME_WEIGHTS = 0.03  # a simulated search is not repeated for a smaller change
 _UNSETTLED = "The policies were still moving when the rounds ran out; the last ones are shown."
 _TOGETHER = (
     "The plant is simulated as a whole. A simulated component's cost rate is what the plant would save if it never "
-    "stopped, so the components do not add up to the system."
+    "stopped, so the components need not add up to the system."
 )
 
 Kinds = Mapping[str, Sequence[str]]  # for each component, the kinds among which it chooses

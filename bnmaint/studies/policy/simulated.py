@@ -28,6 +28,7 @@ EVENTS = 1_000_000
 LEAST_EVENTS = 10_000
 MOST_SIMULATED = 40  # components whose policies are searched by simulation
 _MOST_ROUNDS = 4
+_FREE_EVENTS = 40_000  # take about as long as setting a simulation up
 _STREAMS = 3
 _NO_END = 1e30
 _LEFT_ALONE = Policy("running_cost")  # it never stops, and its cost needs no simulation
@@ -43,7 +44,8 @@ class Simulator:
     progress: Progress | None = None
 
     def price(self, model: Model, settings: Sequence[Setting], rate: float, effort: float, stream: int) -> list[Price]:
-        events, seed = int(effort * self.events), self.seed * _STREAMS + stream
+        events = int(max(effort * self.events, min(self.events, _FREE_EVENTS)))
+        seed = self.seed * _STREAMS + stream
         return simulation.price(model, settings, rate, events, seed, self.workers)
 
     def tell(self, share: float, text: str) -> None:

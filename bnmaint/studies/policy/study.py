@@ -79,7 +79,7 @@ def _uniform(units: Mapping[str, Unit], kind: str | None) -> dict[str, list[str]
 def _lacking(units: Mapping[str, Unit], kind: str) -> str | None:
     """Why no component can take this kind."""
     missing = [unit.why_not(kind) for unit in units.values()]
-    return f"needs {units[next(iter(units))].component.path}.{missing[0]}" if all(missing) else None
+    return f"needs a component with {missing[0]}" if all(missing) else None
 
 
 def _same_repair(unit: Unit, kind: str) -> bool:
@@ -96,12 +96,13 @@ def _rank(planner: Planner) -> tuple[Plan, dict[str, Plan], dict[str, str]]:
             skipped[kind] = reason
             continue
         kinds = _uniform(units, kind)
+        comparable = all(_same_repair(units[name], kinds[name][0]) for name in units)
         try:
-            plan = planner.plan(kinds)
+            plans[kind] = replace(planner.plan(kinds), comparable=comparable)
         except (NoOptimum, Unsupported) as failure:
-            skipped[kind] = failure.problems[0].message
-            continue
-        plans[kind] = replace(plan, comparable=all(_same_repair(units[name], kinds[name][0]) for name in units))
+            if isinstance(failure, NoOptimum) and comparable and "periods" not in KEYS[kind]:
+                raise  # it would have ranked first
+            skipped[kind] = f"fails: {failure.problems[0].message}"
     if len(units) > 1 and not planner.plant.entangled:
         choices = {name: _choices(unit) for name, unit in units.items()}
         plan = planner.plan(choices)

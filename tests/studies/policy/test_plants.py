@@ -151,9 +151,11 @@ def test_the_other_goal_takes_over_and_says_so():
         ({"policy": {"kind": "overhaul", "degradation": 1.1}}, {}, "give costs.renewal"),
         ({"times": {"preventive": 0}}, {"goal": "availability"}, "give times.preventive"),
         ({"life": {"weibull": {"shape": 0.5}}, "times": {"preventive": 900}}, {}, "downtime_cost"),
+        ({"costs": {"preventive": 0}}, {"kind": "all"}, "give costs.preventive"),
+        ({}, {"events": 5}, "--events"),
         ({}, {"kind": "blok"}, "did you mean 'block'"),
         ({}, {"goal": "profit"}, "--goal"),
-        ({}, {"kind": "overhaul"}, "needs components.A.policy.degradation"),
+        ({}, {"kind": "overhaul"}, "needs a component with policy.degradation"),
     ],
 )
 def test_refusals(keys, options, words):
