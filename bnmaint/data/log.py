@@ -169,6 +169,8 @@ def _units(table: Table, column: Column | None) -> Names:
         others = [each.heading for each in table.unused]
         if others:
             table.origin.warn(f"the log is taken as that of one unit; if {listing(others)} names units, give --unit")
+        else:
+            table.origin.note("No column names units, so the log is taken as that of one unit.")
         return Names([SOLE_UNIT], np.zeros(len(table), np.intp))
     names, codes = column.categories()
     column.refuse(np.array([not name for name in names])[codes], "{} names no unit; fill it in, on every row")

@@ -114,6 +114,11 @@ def test_equal_lifetimes_still_give_a_rate(fit):
     assert fit("time\n5\n5\n5\n", law="exponential").laws["exponential"].rate == pytest.approx(0.2)
 
 
+def test_runs_that_do_not_start_from_new_are_warned_of(fit):
+    with pytest.warns(ModelWarning, match="first run"):
+        fit("run,time\n2,50\n3,31\n4,44\n5,12\n6,19\n", repairable=True)
+
+
 def test_a_trend_is_warned_of_and_then_modelled(tmp_path):
     rows = simulated.repaired_runs(MODELS[2], 3, 100, 0.2, 8, 600, np.random.default_rng(0))
     runs = pd.DataFrame(rows, columns=["unit", "time", "event"]).rename_axis("run").sample(frac=1, random_state=0)

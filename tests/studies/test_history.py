@@ -137,6 +137,7 @@ def test_a_list_of_stops_without_dates_is_a_summary(history):
         ("unit,failed,restored\nP1,,2024-06-21\nP1,2024-06-22,2024-06-23\n", {}, "log.csv:2.*no day"),
         ("unit,failed,closed on\nP1,2024-06-20,2024-06-21\n", {}, "--restored"),
         ("cause,failures,downtime\na,-1,3\n", {}, "log.csv:2.*negative"),
+        ("cause,failures,downtime\na,0,3\n", {"running_time": 9, "output": "m.yaml"}, "downtime from failures"),
         ("a,b\nx,1\n", {}, "neither a log"),
         (LOG, {"start": "2024-04-01", "end": "2024-03-01"}, "window.*empty"),
         (LOG, {"start": "01/03/2024"}, "--start.*--day-first"),

@@ -103,6 +103,8 @@ def _doubts(result: Fit) -> list[str]:
         doubts.append(
             f"the normal law gives {below:.0%} of the lives below zero; another law (--law) will serve better"
         )
+    if lives.runs is not None and result.repairs and lives.runs.min() > 1:
+        doubts.append("no unit has its first run here, yet the models of repair take each as new at its first row")
     if lives.runs is not None and not result.repairs:
         units = np.zeros(len(lives.runs), int) if lives.units is None else lives.units
         order = np.lexsort((lives.runs, units))

@@ -24,7 +24,7 @@ def draft(file: str, names: Sequence[str], totals: Totals) -> Draft:
     overall = totals.summed()
     if np.isnan(overall.running_time[0]):
         raise DataError(Problem("a model needs the running time; give --running-time, or --start and --end", file))
-    if not (overall.downtime[0] > 0 and overall.running_time[0] > 0):
+    if not (overall.failures[0] and overall.downtime[0] > 0 and overall.running_time[0] > 0):
         raise DataError(Problem("a model needs some downtime from failures, and some running time", file))
     if np.isnan(totals.running_time).any() or not names:
         names, totals = ["unit"], overall
@@ -34,7 +34,7 @@ def draft(file: str, names: Sequence[str], totals: Totals) -> Draft:
         remarks.append("The series is assumed: a log does not tell how the units work together.")
     if overall.planned_stops[0]:
         remarks.append("Planned stops are not in this model.")
-    borrowed = ~(totals.downtime > 0)
+    borrowed = ~(totals.downtime > 0) | (totals.failures == 0)
     if borrowed.any():
         remarks.append(f"With no downtime of their own, these take the MTTR of all: {_some(keys, borrowed)}.")
     if not totals.failures.all():
