@@ -113,26 +113,30 @@ def _oddity(text: str) -> float:
     return sum(odd) / max(len(odd), 1)
 
 
+def require_writable(path: FilePath, inputs: Iterable[FilePath] = ()) -> None:
+    """Refuse to replace a YAML file or one of `inputs`. Long work calls this first, so as not to be lost."""
+    file = Path(path)
+    if not os.path.isdir(file.parent):
+        raise DataError(Problem(f"the folder '{file.parent}' does not exist; create it first", str(path)))
+    if os.path.exists(file):
+        if any(os.path.exists(source) and file.samefile(source) for source in inputs):
+            raise DataError(Problem("this is the input, and is never overwritten; choose another name", str(path)))
+        if file.suffix.lower() in (".yaml", ".yml"):
+            raise DataError(Problem("already exists, and a model is never overwritten; choose another name", str(path)))
+
+
 def write_file(path: FilePath, content: str | bytes, inputs: Iterable[FilePath] = ()) -> Path:
     """Write `content` whole or not at all. Neither a YAML file nor one of `inputs` is ever replaced."""
+    require_writable(path, inputs)
     file = Path(path)
     scratch = file.parent / f".{file.name}.{os.getpid()}.part"
     try:
-        if file.exists():
-            if any(os.path.exists(source) and file.samefile(source) for source in inputs):
-                raise DataError(Problem("this is the input, and is never overwritten; choose another name", str(path)))
-            if file.suffix.lower() in (".yaml", ".yml"):
-                raise DataError(
-                    Problem("already exists, and a model is never overwritten; choose another name", str(path))
-                )
         try:
-            scratch.write_bytes(content.encode() if isinstance(content, str) else content)
+            scratch.write_bytes(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
             scratch.replace(file)
         finally:
             if scratch.exists():
                 scratch.unlink()
-    except FileNotFoundError:
-        raise DataError(Problem(f"the folder '{file.parent}' does not exist; create it first", str(path))) from None
     except (OSError, ValueError) as failure:
         raise DataError(Problem(f"cannot be written: {getattr(failure, 'strerror', failure)}", str(path))) from None
     return file

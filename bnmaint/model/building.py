@@ -132,6 +132,8 @@ class _Building:
             choices.scenarios(self._section("scenarios")),
             choices.decisions(self._section("decisions")),
         )
+        if sound and decisions:  # an option's price may be uncertain too
+            choices.numbers = ledger.freeze()
         uncertain, schedule = choices.uncertain(self._section("uncertain")), None
         with skipping():
             schedule = None if (node := self._given("schedule")) is None else choices.schedule(node)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -64,6 +65,12 @@ class Values:
     varied: Mapping[int, np.ndarray] = field(default_factory=dict)
     samples: int = 1
 
+    @cached_property
+    def _is_varied(self) -> np.ndarray:
+        mask = np.zeros(len(self.numbers.values), dtype=bool)
+        mask[list(self.varied)] = True
+        return mask
+
     def at(self, path: str, default: float = 0.0) -> np.ndarray:
         """One number, of length `samples` or 1."""
         i = self.numbers.index.get(path)
@@ -74,7 +81,7 @@ class Values:
         if (indices == indices[0]).all():
             indices = indices[:1]
         column = self.numbers.values[indices][:, None]
-        rows = np.flatnonzero(np.isin(indices, list(self.varied))) if self.varied else ()
+        rows = np.flatnonzero(self._is_varied[indices]) if self.varied else ()
         if len(rows):
             kind = np.result_type(*{draws.dtype for draws in self.varied.values()})
             column = np.repeat(column.astype(kind), self.samples, axis=1)

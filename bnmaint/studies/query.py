@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
-from bnmaint.engines.interface import Method
+from bnmaint.engines.interface import Method, Posteriors
 from bnmaint.errors import ModelError, suggest
 from bnmaint.model.model import Model, NodeRef
 from bnmaint.model.parts import Instance
@@ -130,10 +130,28 @@ def query(
     asked = list(dict.fromkeys(meant.values())) or None
     after = infer(ready, engine, asked, seen, forced)
     before = infer(ready, engine, asked) if seen or forced else after
-    meant = meant or {name: name for name in after.nodes if name in before.nodes}
-    posteriors, priors = ({name: found.nodes[own] for name, own in meant.items()} for found in (after, before))
-    figures = *after.system, after.evidence_probability
-    return Diagnosis(ready, *figures, posteriors, priors, seen, forced, bool(typed), engine, after.method, after.notes)
+    return diagnosis(ready, after, before, seen, forced, engine, meant)
+
+
+def diagnosis(
+    model: Model,
+    after: Posteriors,
+    before: Posteriors,
+    given: Mapping[str, str],
+    do: Mapping[str, str],
+    engine: str = "compiled",
+    meant: Mapping[str, str] | None = None,
+) -> Diagnosis:
+    """`meant` gives the node for each name that the user typed; without it, every node is shown."""
+    posteriors, priors = after.nodes, before.nodes  # an engine may make each node's entry only when it is read
+    if meant or len(posteriors) != len(priors):
+        names = meant or {name: name for name in posteriors if name in priors}
+        posteriors, priors = ({name: found.nodes[own] for name, own in names.items()} for found in (after, before))
+    up, down = after.system
+    chance = after.evidence_probability
+    return Diagnosis(
+        model, up, down, chance, posteriors, priors, given, do, bool(meant), engine, after.method, after.notes
+    )
 
 
 def node_states(model: Model, typed: Mapping[str, Any] | None, flag: str) -> dict[str, str]:

@@ -35,6 +35,12 @@ def conclusion(result: Evaluation) -> str:
     return f"Availability is {up}: the system {lost}.{cost}"
 
 
+def headline(result: Evaluation) -> list[tuple[str, str]]:
+    """The few figures that a page sets in large type."""
+    wanted = ("Availability", "95% interval", "Downtime per year", "Mission time", "Cost rate")
+    return [*(row for row in _figures(result) if row[0] in wanted), ("Method", result.method)]
+
+
 def money(rate: float, model: Model) -> str:
     return formats.quantity(rate, formats.cost_unit(model.currency, model.time_unit))
 

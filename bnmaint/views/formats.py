@@ -28,7 +28,7 @@ def probability(value: float | None) -> str:
 
 def availability(up: float, down: float) -> str:
     """Six decimals, and more where those would round a system that can fail up to 1."""
-    if down <= 0 or down >= 1e-5:
+    if not 0 < down < 1e-5:
         return probability(up)
     return f"1 - {down:.3g}" if down < 1e-12 else f"{up:.{2 - math.floor(math.log10(down))}f}"
 
@@ -64,3 +64,8 @@ def counted(count: int, noun: str, plural: str = "") -> str:
 
 def method_note(method: str, engine: str) -> str:
     return f"{method.capitalize()}, by the {engine} engine."
+
+
+def time_power(power: int | None, time_unit: str) -> str:
+    """The unit of a time or of a rate, and nothing for any other number."""
+    return {1: time_unit, -1: f"/{time_unit}"}.get(power or 0, "")

@@ -33,7 +33,10 @@ def tally(gate: Gate, ceiling: float) -> Tally:
     if gate.kind in ("not", "xor"):
         odd_is_up = gate.kind == "not"
         return Tally(
-            order, False, lambda odd, _, capacity: odd ^ (not capacity), lambda odd: ceiling * (odd == odd_is_up)
+            order,
+            False,
+            lambda odd, _, capacity: odd ^ (not capacity),
+            lambda odd: ceiling if odd == odd_is_up else 0.0,
         )
     return _vote(gate, ceiling) if gate.kind == "at_least" else _least_cut(gate, ceiling)
 

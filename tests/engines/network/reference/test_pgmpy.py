@@ -53,6 +53,12 @@ def test_capacities_add_as_decimals():
     assert answer.mean_shortfall == pytest.approx(math.fsum([0.02 * 0.8, 0.08 * 0.7, 0.18 * 0.1]))
 
 
+def test_a_negated_fault_beside_a_capacity():
+    parts = {"a": {"availability": 0.9}, "c": {"availability": 0.9, "capacity": 1}}
+    model = {"components": parts, "system": {"series": [{"fails_if": {"not": "a"}}, "c"]}}
+    assert bnmaint.evaluate(model, engine="pgmpy").availability == pytest.approx(0.1 * 0.9)
+
+
 def test_a_model_too_large_is_refused_by_name():
     model = {"components": {"c": {"availability": 0.7, "count": 50_000}}, "system": {"series": ["c"]}}
     with pytest.raises(bnmaint.ModelError, match="too large for pgmpy"):
