@@ -212,7 +212,7 @@ def _draw_gantt(result: Scheduled, axes: Axes, lanes: list[str]) -> None:
             [row] * len(steps),
             22 if len(lanes) <= 15 else 10,
             fills,
-            "D",
+            marker="D",
             edgecolors=figures.BLUE,
             zorder=3,
         )
@@ -227,7 +227,7 @@ def _draw_gantt(result: Scheduled, axes: Axes, lanes: list[str]) -> None:
     )
     axes.set_ylim(len(lanes) - 0.5, -0.8)
     for fill, meaning in ((figures.BLUE, "as new"), ("white", "partial")):
-        axes.scatter([], [], 22, fill, "D", edgecolors=figures.BLUE, label=meaning)
+        axes.scatter([], [], 22, fill, marker="D", edgecolors=figures.BLUE, label=meaning)
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0, fontsize=9, handletextpad=0)
 
 

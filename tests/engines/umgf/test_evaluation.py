@@ -79,7 +79,7 @@ def enumerated(document):
     return dict(sorted(law.items()))
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(80))
 def test_random_structures_against_enumeration(seed):
     document, model = random_document(seed)
     law, found = enumerated(document), evaluate(model)

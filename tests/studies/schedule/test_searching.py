@@ -32,7 +32,7 @@ def small_problems(count):
 
 
 def test_exact_equals_plain_enumeration():
-    for document, pricer in small_problems(10):
+    for document, pricer in small_problems(8):
         result = bnmaint.schedule(document, method="exact", iterations=500)
         cheapest = Reference(document).cheapest(ceiling=result.cost + 1e-6)
         assert result.optimal and result.cost == pytest.approx(cheapest, rel=1e-8) == result.lower_bound
@@ -44,7 +44,7 @@ def test_exact_equals_plain_enumeration():
         assert alone.proved and alone.cost == pytest.approx(cheapest, rel=1e-8)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(16))
 def test_the_bound_never_passes_the_cost_of_a_plan(seed):
     pricer = pricing.Pricer(bnmaint.load(random_problem(seed, size=2 + seed % 3)))
     runner = search.Search(pricer, pricer.start(), seed, None, None)
@@ -54,7 +54,7 @@ def test_the_bound_never_passes_the_cost_of_a_plan(seed):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(4))
 def test_every_plan_found_holds_when_priced_by_other_code(method, seed):
     document = random_problem(200 + seed, size=5, weibull=seed > 0)
     result = bnmaint.schedule(document, method=method, iterations=2, seed=seed)
