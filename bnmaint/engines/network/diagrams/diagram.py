@@ -86,16 +86,10 @@ class Diagram:
         tops, watched = self.nodes.roots[:2], self.nodes.roots[2:]
 
         def work(up: np.ndarray, down: np.ndarray, seeds: np.ndarray) -> np.ndarray:
-            values = passes.edge_values(self.nodes, up, down)
-            total = np.zeros((len(watched), 2, up.shape[1]))
             if tops[0] == tops[1] ^ 1 and (seeds[0] == seeds[1]).all():  # nothing is known of the top
-                total += seeds[0] * values[np.column_stack([watched, watched ^ 1])]
-                return total.swapaxes(0, 1)
-            for top, seed in zip(tops, seeds, strict=True):
-                if seed.any():
-                    pairs = np.column_stack([np.full(len(watched), top), watched])
-                    total += seed * passes.conjunctions(self.nodes, up, down, values, pairs)
-            return total.swapaxes(0, 1)
+                return seeds[0] * passes.edge_values(self.nodes, up, down)[np.stack([watched, watched ^ 1])]
+            weighed = seeds.any(axis=1)
+            return passes.watched_weights(self.nodes, up, down, tops[weighed], seeds[weighed], watched).swapaxes(0, 1)
 
         both = self._batched(work, up, down, (seed_up, seed_down))
         return both[0], both[1]

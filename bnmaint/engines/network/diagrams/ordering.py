@@ -32,7 +32,8 @@ def other_orders(gates: Mapping[str, Gate]) -> list[list[str]]:
         weights[name] = sum(weights.get(member, 1.0) for member in below)
     shared_first = _depth_first(members, lambda name: (name not in members, -uses[name]))
     heavy_first = _depth_first(members, lambda name: -weights.get(name, 1.0))
-    orders = [shared_first, heavy_first, _pulled_together(members, heavy_first)]
+    light_first = _depth_first(members, lambda name: weights.get(name, 1.0))
+    orders = [shared_first, heavy_first, light_first, _pulled_together(members, heavy_first)]
     return sorted(orders, key=lambda order: _breadth(members, order))
 
 

@@ -12,7 +12,8 @@ from bnmaint.engines.network.diagrams.kernels import FRAME, TRUE
 from bnmaint.engines.network.diagrams.running import UNFINISHED, run
 from bnmaint.errors import Unsupported
 
-MOST_PAIR_STEPS = 4_000_000_000
+MOST_PAIR_STEPS = 1_000_000_000
+_TOO_MANY_PAIRS = f"the joint probabilities pass the limit of {MOST_PAIR_STEPS:,} steps; name fewer blocks"
 _MOST_PAIRS_CACHED = 1 << 24
 _MOST_CANCELLATION = 1e-4  # a difference below this share of its terms is worked out again without subtraction
 _BOTH_SIGNS = np.array([0, 1], dtype=np.int32)
@@ -132,18 +133,74 @@ def slopes(nodes: Nodes, up: np.ndarray, down: np.ndarray, root: int) -> np.ndar
     return result
 
 
+def watched_weights(
+    nodes: Nodes, up: np.ndarray, down: np.ndarray, roots: np.ndarray, seeds: np.ndarray, watched: np.ndarray
+) -> np.ndarray:
+    """The sum over roots of seed times P(root and g), and P(root and not g): watched edges g by those two by batch.
+
+    Above the first level of g, the paths from the roots are summed once for all. Pairs are followed only from there.
+    """
+    values = edge_values(nodes, up, down)
+    depths = np.minimum(nodes.table[:, 0], len(up))
+    distinct, places = np.unique(watched & ~1, return_inverse=True)
+    distinct, places = distinct[::-1], len(distinct) - 1 - places  # from the top down
+    stretches = _stretches(nodes, roots, distinct)
+    if stretches.sum() > MOST_PAIR_STEPS:
+        raise Unsupported(_TOO_MANY_PAIRS)
+    total = np.zeros((len(distinct), 2, up.shape[1]))
+    for sample in range(up.shape[1]):
+        pairing = _Pairing(nodes, up[:, sample], down[:, sample], values[:, sample])
+        arriving = np.zeros(2 * len(nodes.table))
+        np.add.at(arriving, roots, seeds[:, sample])
+        open_edges, levels = np.unique(roots), _levels(nodes)[::-1]
+        for i, edge in enumerate(distinct.tolist()):
+            while levels and levels[-1][0] < depths[edge >> 1]:
+                level = levels.pop()[0]
+                is_here = depths[open_edges >> 1] == level
+                here, onward = open_edges[is_here], [open_edges[~is_here]]
+                for side, chance in ((1, up), (2, down)):
+                    onward.append(nodes.table[here >> 1, side] ^ (here & 1))
+                    np.add.at(arriving, onward[-1], arriving[here] * chance[level, sample])
+                open_edges = np.unique(np.concatenate(onward))
+            pairs = np.column_stack([open_edges, np.full(len(open_edges), edge)])
+            total[i, :, sample] = (arriving[open_edges, None] * pairing.conjoin(pairs)).sum(axis=0)
+    return np.where((watched & 1)[:, None, None], total[places, ::-1], total[places])
+
+
+def _stretches(nodes: Nodes, roots: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """For each edge, how many of the roots' nodes lie between its first level and its last: the least work it costs."""
+    levels = len(nodes.starts) - 1
+    marks = np.zeros(len(nodes.table), dtype=np.uint8)
+    marks[roots >> 1] = 1
+    run(kernels.mark_reached, MOST_PAIR_STEPS, nodes.table.ravel(), marks)
+    above = np.cumsum(np.bincount(nodes.table[1:, 0][marks[1:] > 0] + 1, minlength=levels + 1))
+    last = np.full(len(nodes.table), -1, dtype=np.int32)
+    for level, first, end in reversed(_levels(nodes)):
+        last[first:end] = np.maximum(last[nodes.table[first:end, 1:3] >> 1].max(axis=1), level)
+    return np.maximum(above[last[edges >> 1] + 1] - above[np.minimum(nodes.table[edges >> 1, 0], levels)], 0)
+
+
 def conjunctions(nodes: Nodes, up: np.ndarray, down: np.ndarray, values: np.ndarray, pairs: np.ndarray) -> np.ndarray:
     """P(f and g) and P(f and not g) for each pair of edges (f, g): pairs by those two by batch."""
-    answers = np.zeros((up.shape[1], 2 * len(pairs)))
-    size = min(1 << (8 * len(nodes.table)).bit_length(), _MOST_PAIRS_CACHED)
-    cache, stack, partial = np.zeros(2 * size), np.zeros(FRAME * len(up), dtype=np.int64), np.zeros(2 * len(up))
-    edges = pairs.astype(np.int32).ravel()
-    for sample, answer in enumerate(answers):
-        numbers = [np.ascontiguousarray(each[:, sample], dtype=float) for each in (up, down, values)]
-        scratch = np.zeros(size, dtype=np.int64), cache, stack, partial, np.zeros(2, dtype=np.int64)
-        if (
-            run(kernels.conjoin_pairs, MOST_PAIR_STEPS, edges, answer, nodes.table.ravel(), *numbers, *scratch)
-            == UNFINISHED
-        ):
-            raise Unsupported(f"the joint probabilities pass the limit of {MOST_PAIR_STEPS:,} steps; name fewer nodes")
-    return answers.T.reshape(len(pairs), 2, up.shape[1])
+    samples = zip(up.T, down.T, values.T, strict=True)
+    return np.stack([_Pairing(nodes, *numbers).conjoin(pairs) for numbers in samples], axis=-1)
+
+
+class _Pairing:
+    """Follows pairs of edges for one sample, and remembers those that it has seen."""
+
+    def __init__(self, nodes: Nodes, up: np.ndarray, down: np.ndarray, values: np.ndarray) -> None:
+        size = min(1 << (8 * len(nodes.table)).bit_length(), _MOST_PAIRS_CACHED)
+        numbers = [np.ascontiguousarray(each, dtype=float) for each in (up, down, values)]
+        cache = np.zeros(size, dtype=np.int64), np.zeros(2 * size)
+        stacks = np.zeros(FRAME * len(up), dtype=np.int64), np.zeros(2 * len(up))
+        self._arguments = nodes.table.ravel(), *numbers, *cache, *stacks
+        self._steps = MOST_PAIR_STEPS
+
+    def conjoin(self, pairs: np.ndarray) -> np.ndarray:
+        answers, edges = np.zeros(2 * len(pairs)), pairs.astype(np.int32).ravel()
+        taken = run(kernels.conjoin_pairs, self._steps, edges, answers, *self._arguments, np.zeros(2, dtype=np.int64))
+        if taken == UNFINISHED:
+            raise Unsupported(_TOO_MANY_PAIRS)
+        self._steps -= taken
+        return answers.reshape(-1, 2)

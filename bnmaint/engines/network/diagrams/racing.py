@@ -12,7 +12,7 @@ from bnmaint.engines.network.diagrams.program import Program
 from bnmaint.errors import Unsupported
 from bnmaint.model.parts import Gate
 
-MOST_STEPS = 1 << 28
+MOST_STEPS = 50_000_000  # of the favourite
 _FIRST_STEPS = 8_000  # and a few for each row: within these, another order would not repay its planning
 _LEAD = 6  # the favourite's steps for each of a rival's
 
@@ -36,6 +36,7 @@ def build(gates: Mapping[str, Gate], roots: Roots, order: Sequence[str] | None =
     runners = [first] if settled else [*map(start, other_orders(gates)), first]
     spent = 0
     while spent < MOST_STEPS and not runners[0].full:
+        steps = min(steps, (MOST_STEPS - spent) // _LEAD + 1)
         for runner in runners:
             if runner.advance(steps * _LEAD if runner is runners[0] else steps):
                 return runner

@@ -3,7 +3,8 @@ import random
 import numpy as np
 import pytest
 
-from bnmaint.engines.network.diagrams import Diagram, running
+from bnmaint.engines.network.diagrams import Diagram, building, running
+from bnmaint.errors import Unsupported
 from bnmaint.model.parts import Gate
 from tests.support.random_gates import leaves, random_gates, truth_table
 
@@ -69,3 +70,26 @@ def test_a_grid_with_shuffled_links():
     half = np.full(12, 0.5)
     close(diagram.forward(half, half)[0], truth_table(gates, diagram.inputs)["system"].mean())
     assert Diagram(grid(6), "system").size < 10_000
+
+
+def pairs_listed_apart(count):
+    """Two lists of the same pairs' halves come first, which as an order needs 2**count nodes."""
+    halves = [Gate(side, "parallel", tuple(f"{side}{i}" for i in range(count))) for side in "ab"]
+    pairs = [Gate(f"pair{i}", "parallel", (f"a{i}", f"b{i}")) for i in range(count)]
+    return structure(*halves, *pairs, Gate("system", "series", ("a", "b", *(pair.name for pair in pairs))))
+
+
+def test_a_better_order_than_the_written_one_wins():
+    diagram = Diagram(pairs_listed_apart(40), "system")
+    half = np.full(80, 0.5)
+    assert diagram.size < 1000
+    close(diagram.forward(half, half)[0], 0.75**40 - 2 * 0.25**40)
+
+
+def test_dead_nodes_are_swept_and_the_limit_is_named(monkeypatch):
+    monkeypatch.setattr(building, "MOST_NODES", 1 << 12)
+    order = [f"{side}{i}" for side in "ab" for i in range(9)]
+    half = np.full(18, 0.5)
+    close(Diagram(pairs_listed_apart(9), "system", order=order).forward(half, half)[0], 0.75**9 - 2 * 0.25**9)
+    with pytest.raises(Unsupported, match="limit of 4,096 nodes"):
+        Diagram(pairs_listed_apart(14), "system", order=[f"{side}{i}" for side in "ab" for i in range(14)])
