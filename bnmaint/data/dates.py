@@ -80,7 +80,8 @@ def _parts(column: Column) -> _Parts:
     characters = np.frombuffer(text.encode("ascii", "replace"), np.uint8)
     starts = np.append(0, np.flatnonzero(characters == ord("\n")) + 1)
     year, month, day = np.full((3, count), -1, np.int32)
-    parts = _Parts(column, year, month, day, *np.zeros((2, count), bool), Moments(*np.full((3, count), np.nan)))
+    is_open, short = np.zeros((2, count), bool)
+    parts = _Parts(column, year, month, day, is_open, short, Moments(*np.full((3, count), np.nan)))
     bad = np.zeros(count, bool)
     for form, rows in zip(forms, groups_of(codes), strict=True):
         if is_serial(form):

@@ -40,6 +40,7 @@ _COUNT = Field(
     "count, counts, quantity, qty, frequency, freq, number of units, number in state, effectif, nombre, quantité",
 )
 _MAYBE_COUNT = Field("", "n, nb, number, units, weight, weights")
+_MAYBE_ENTRY = Field("", "start, start time, begin, from, t0, left, initial age, début")
 _RUN = Field("run", "run, run number, sequence, rang")
 _FIELDS = (_TIME, EVENT, CENSORED, _ENTRY, _COUNT, UNIT, _RUN)
 _DATE = re.compile(r"\d+[-/]\w+[-/]\d+.*|\d\d?\.\d\d?\.\d{4}")
@@ -221,6 +222,9 @@ def _note_unused(table: Table, named: Mapping[str, str | None]) -> None:
     unused = table.unused
     if unused:
         table.origin.note(f"Columns not used: {listing(column.heading for column in unused)}.")
+    for column in unused if table.get("entry") is None and named.get("entry") is None else ():
+        if _MAYBE_ENTRY.rank(column.heading) is not None and not _DATE.fullmatch(column.cells[0]):
+            table.origin.warn(f"'{column.heading}' is not used; if it is the age at entry, name it with --entry")
     for column in unused if table.get("count") is None and named.get("count") is None else ():
         numbering = column.cells == [str(row + 1) for row in range(len(table))]
         if _MAYBE_COUNT.rank(column.heading) is not None and all(map(str.isdecimal, column.cells)) and not numbering:

@@ -32,6 +32,7 @@ _UNPLANNED = re.compile(
     r"\b(un(planned|scheduled)|no[nt] (pl|sch|prog)\w+|failures?|breakdowns?|correcti\w+|curati\w+|forced|emergency"
     r"|faults?|trips?|repairs?|pannes?|defaillances?|depannage|fortuit|cm|mc)\b"
 )
+_WORK = re.compile(r"^((maintenance|entretien|arrets?|visite|intervention|travaux|stop|shutdown) )+")
 _YES, _NO = ("1", "yes", "y", "true", "oui", "o", "vrai", "x"), ("0", "no", "n", "false", "non", "faux", "")
 
 
@@ -100,7 +101,7 @@ def _date_columns(table: Table, untimed: bool) -> dict[str, Column]:
         cells = [cell for cell in found[name].cells[:50] if cell] if name in found else []
         if name in found and not any(re.match(r"\d\d? ?[:hH.,aApP]|.* \d\d?:\d\d", cell) for cell in cells):
             del found[name]
-    columns = {name: found[name] for name in ("failed", "failed_time", "restored", "restored_time") if name in found}
+    columns = {name: column for name, column in found.items() if name.startswith(("failed", "restored"))}
     if "restored" in found and (said := _saying_open(found["restored"])):
         cells = ["" if cell in said else cell for cell in found["restored"].cells]
         columns["restored"] = replace(found["restored"], raw=cells)
@@ -214,7 +215,9 @@ def planned_rows(table: Table, values: Sequence[str]) -> np.ndarray:
             raise table.origin.error(f"'{column.heading}' does not say which value is planned; name it with --planned")
         planned = [text in (_NO[:-1] if _UNPLANNED.search(heading) else _YES) for text in plain]
     else:
-        planned = [bool(_PLANNED.search(text)) and not _UNPLANNED.search(text) for text in plain]
+        # Among causes the word must lead: `missed preventive work` is the cause of a failure.
+        marked = _PLANNED.search if "kind" in table.found else lambda text: _PLANNED.match(_WORK.sub("", text))
+        planned = [bool(marked(text)) and not _UNPLANNED.search(text) for text in plain]
         unsure = [
             name
             for name, text, is_planned in zip(names, plain, planned, strict=True)

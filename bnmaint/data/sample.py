@@ -48,7 +48,7 @@ class Ages(NamedTuple):
         scatter = np.sqrt(np.add.reduceat(self.counts * gaps**2, starts) / counts)
         return Ages.tally(np.exp(np.concatenate([mean - scatter, mean + scatter])), np.tile(counts / 2, 2))
 
-    def rows(self, rows: np.ndarray) -> Ages:
+    def rows(self, rows: np.ndarray | int) -> Ages:
         return Ages(*(each[rows] if each.ndim == 2 else each for each in self))
 
 

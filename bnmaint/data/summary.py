@@ -38,10 +38,10 @@ class Summary:
         if not {"cause", "unit"} & set(table.found) and len(free) == 1:
             table.found["cause"] = free[0]
         unit = table.get("unit")
-        cause = table.get("cause") if unit else table.require("cause")
+        cause = table.get("cause")
         self.units = names_in(unit) if unit else Names([SOLE_UNIT], np.zeros(len(table), np.intp))
         self.planned = planned_rows(table, planned)
-        if running and cause and len(self.units.names) < len(table):
+        if running and (cause or free) and len(self.units.names) < len(table):
             self._count_running_once(table)
 
     def _count_running_once(self, table: Table) -> None:

@@ -170,7 +170,8 @@ def _columns(sheet: Sheet, origin: Origin) -> list[Column]:
         parts = list(zip_longest(*map(itemgetter(1), chunk), fillvalue=""))
         if len(parts) > len(cells):
             cells += [[""] * len(lines) for _ in parts[len(cells) :]]
-        for column, part in zip_longest(cells, parts, fillvalue=("",) * len(chunk)):
+        parts += [("",) * len(chunk)] * (len(cells) - len(parts))
+        for column, part in zip(cells, parts, strict=True):
             shared: dict[str, str] = {}  # repeated cells are kept once
             column += map(shared.setdefault, part, part) if sheet.separator else part
         lines += map(itemgetter(0), chunk)

@@ -73,8 +73,8 @@ def _repairs(result: Fit) -> Table:
 
 def _conclusion(result: Fit) -> str:
     if result.repairs:
-        name, best = next(iter(result.repairs.items()))
-        effect = f", with a restoration of {best.restoration:.3f}" if best.restoration_interval else ""
+        name, model = next(iter(result.repairs.items()))
+        effect = f", with a restoration of {model.restoration:.3f}" if model.restoration_interval else ""
         return f"Of the models of repair, {name} fits best{effect}."
     best, unit = result.laws[result.best], result.lives.time_unit
     lives = f"MTTF {quantity(best.values['mttf'], unit, 4)}, B10 {quantity(best.values['b10'], unit, 4)}"

@@ -110,6 +110,11 @@ def test_a_column_of_units_of_time_is_applied(fit):
     assert fit("time,unit\n2,days\n12,h\n", law="exponential").laws["exponential"].mttf == pytest.approx(30)
 
 
+def test_a_column_that_may_hold_entry_ages_is_warned_of(fit):
+    with pytest.warns(ModelWarning, match="--entry"):
+        fit(marked("start", 3, 8))
+
+
 def test_equal_lifetimes_still_give_a_rate(fit):
     assert fit("time\n5\n5\n5\n", law="exponential").laws["exponential"].rate == pytest.approx(0.2)
 

@@ -123,6 +123,15 @@ def test_a_column_of_units_of_time_names_no_machines(history):
     assert (result.overall.downtime, result.units) == (3.5, {})
 
 
+def test_a_cause_that_only_mentions_planned_work_is_a_failure(history):
+    text = "cause,team,failures\nmissed preventive work,a,2\nMaintenance préventive,b,5\n"
+    assert history(text).overall.failures == 2
+
+
+def test_a_summary_can_be_ranked_by_any_column(history):
+    assert history("section,team,failures\nkiln,a,2\nmill,b,5\n", by="team").pareto["failures"][0].name == "b"
+
+
 def test_a_list_of_stops_without_dates_is_a_summary(history):
     result = history("N,Motif,Durée (min)\n1,jam,30\n2,Jam,90\n3,planned change,60\n4,belt,15\n", **MARCH)
     assert (result.overall.failures, result.overall.downtime, result.overall.running_time) == (3, 2.25, 236.75)

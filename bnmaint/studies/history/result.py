@@ -38,10 +38,9 @@ class Trends:
     running: np.ndarray  # by unit
 
     def of(self, place: int) -> dict[str, Any]:
-        tests = {"lewis_robinson": self.lewis_robinson, "laplace": self.laplace, "crow_amsaa": self.crow_amsaa}
         found = {
-            name: {key: each[place].tolist() for key, each in zip(test._fields, test, strict=True)}
-            for name, test in tests.items()
+            name: {key: each[place].tolist() for key, each in getattr(self, name)._asdict().items()}
+            for name in ("lewis_robinson", "laplace", "crow_amsaa")
         }
         return {"verdict": trend.verdict(**found["lewis_robinson"]), **found}
 

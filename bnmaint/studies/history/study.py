@@ -178,9 +178,11 @@ def _ranked(names: Sequence[str], count: np.ndarray, downtime: np.ndarray) -> di
 def _of_log(log: Log, stops: Stops, window: Window, trends: Trends, by: str | None, level: float) -> History:
     failures, count = stops.failures, len(log.units.names)
     hours = failures.hours if log.timed else np.full(len(failures.rows), np.nan)
-    sums = [np.bincount(failures.units, weights, count) for weights in (None, hours, hours**2)]
+    number, downtime, squares = (np.bincount(failures.units, weights, count) for weights in (None, hours, hours**2))
     planned = np.bincount(stops.planned.units, minlength=count), stops.planned_hours
-    totals = Totals(*sums, stops.running, *planned, np.bincount(failures.units[stops.open], minlength=count))
+    totals = Totals(
+        number, downtime, squares, stops.running, *planned, np.bincount(failures.units[stops.open], minlength=count)
+    )
     label, groups = _groups(log.table, by, log.units)
     codes, size = groups.codes[failures.rows], len(groups.names)
     ranks = _ranked(groups.names, np.bincount(codes, minlength=size), np.bincount(codes, hours, size))
@@ -208,7 +210,7 @@ def _of_summary(
         totals = replace(totals, running_time=hours - totals.downtime - totals.planned_downtime)
         if (totals.running_time < 0).any():
             raise table.origin.error(f"the window of {hours:g} h is shorter than the downtime; check --start and --end")
-    label, groups = _groups(table, by, summary.units)
+    label, groups = _groups(table, by or (None if table.get("unit") else "cause"), summary.units)
     grouped = summary.totals(groups)
     names = summary.units.names if table.get("unit") else []
     return History(

@@ -62,7 +62,7 @@ def draft(file: str, names: Sequence[str], totals: Totals) -> Draft:
 
 
 def _some(names: Sequence[str], chosen: np.ndarray) -> str:
-    return listing(names[i] for i in np.flatnonzero(chosen))
+    return listing(names[i] for i in np.flatnonzero(chosen).tolist())
 
 
 def lifetimes_text(names: Sequence[str], runs: Runs, kept: np.ndarray) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -19,7 +19,8 @@ from bnmaint.studies.learn.records import UNKNOWN, Record, records_of, stand_ins
 _PROBES = np.array([0.0, 0.31, 0.83])
 
 
-class Tally(NamedTuple):
+@dataclass(frozen=True)
+class Tally:
     """Of so many `trials` in which an outcome had the probability `chance`, it came `count` times."""
 
     chance: Expr
