@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from bnmaint.errors import listing
+from bnmaint.model.model import Model
 from bnmaint.studies.query import Diagnosis, Move
 from bnmaint.views import figures, formats
 from bnmaint.views.page import MOST_ROWS, Page, Table, cut_note, facts
@@ -30,8 +31,15 @@ def page(result: Diagnosis) -> Page:
     tables = [
         _table(result, moves, what) for moves, what in ((causes, "Cause"), (parts, "Component or block")) if moves
     ]
-    notes = (formats.method_note(result.method, result.engine), *result.notes)
+    notes = (formats.method_note(result.method, result.engine), *time_weighting(result.model), *result.notes)
     return Page(result.model.title, [facts(rows), *tables], _conclusion(result, causes, parts), notes)
+
+
+def time_weighting(model: Model) -> list[str]:
+    """The note that a model with cycles needs beside its nodes' probabilities."""
+    drawn = any(node.per_cycle and not node.idle for group in model.groups for node in group.shape.nodes)
+    note = "A node that is drawn afresh in each cycle is shown by its share of the time, not of the interventions."
+    return [note] * (drawn and model.mission_time is None)
 
 
 def _table(result: Diagnosis, moves: list[Move], heading: str) -> Table:

@@ -35,7 +35,7 @@ def test_each_line_can_be_repeated(seed):
         if found := re.fullmatch(r"so P\((C\d) = up(?: \| (.*))?\)", line.quantity):
             name, pairs = found[1], [each.split(" = ") for each in found[2].split(", ")] if found[2] else []
             given = {node if node in document["shared"] else f"{name}.{node}": state for node, state in pairs}
-            assert line.value == pytest.approx(truth.probability({**given, name: "up"}) / truth.probability(given))
+            assert line.value * truth.probability(given) == pytest.approx(truth.probability({**given, name: "up"}))
 
 
 def test_the_water_heater_in_the_terminal(cli):

@@ -51,6 +51,9 @@ def cards_of(model: Model, name: str, beliefs: Beliefs, priors: Beliefs | None =
         bars = [Bar(state, now.get(state), before.get(state)) for state in states if state in kept]
         shared = node != name and node in model.causes
         cards.append(Card(node, label, bars, [graph.labels[tail] for tail, head in graph.arcs if head == node], shared))
-        widest = max(7.6 * len(label) + 24 + 50 * shared, 7 * max(len(bar.state) for bar in bars) + 76 + extra_width)
+        widest = max(
+            8 * len(label) + 24 + 50 * (shared or extra_width > 0),
+            7 * max(len(bar.state) for bar in bars) + 76 + extra_width,
+        )
         sizes[node] = (max(widest, 120), _HEAD + _ROW * len(bars))
     return Cards(cards, layered(sizes, graph.arcs, (30, 12)))
