@@ -3,25 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from bnmaint.studies.decide import Advice
 from bnmaint.studies.decide.information import Lesson
 from bnmaint.studies.decide.odds import Odds
 from bnmaint.studies.decide.plans import Choices, Plan
-from bnmaint.views import figures, memo
-from bnmaint.views.bars import log_axis
+from bnmaint.views import memo
 from bnmaint.views.formats import NOTHING, availability, cost_unit, counted, number, percent, probability
+from bnmaint.views.front import draw, shown_of_front
 from bnmaint.views.page import Page, Table
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+__all__ = ["draw", "page"]
 
 _MOST_PLANS = 10
-_MOST_ON_FRONT = 12
 _MOST_COLUMNS = 4  # of decisions; with more, a plan is told by how it differs from the first
-_MOST_DOTS = 5_000
 
 
 def page(result: Advice) -> Page:
@@ -51,6 +46,8 @@ def _method(result: Advice) -> Iterator[str]:
         yield f"{counted(count, 'combination')} in all, each priced; the figures are {result.ranked.figures.method}."
     if result.space.dials:
         yield f"The best {', '.join(dial.name for dial in result.space.dials)} is found numerically."
+    if firmness and firmness.dials_held:
+        yield "A reversal was sought with the continuous choices held as they are."
     if firmness and (firmness.numbers_tried, firmness.rivals_tried) != (firmness.numbers, firmness.rivals):
         yield (
             f"A reversal was sought along {firmness.numbers_tried:,} of {counted(firmness.numbers, 'number')}, "
@@ -108,15 +105,8 @@ def _plans(result: Advice) -> Table:
     return _with_choices(result, "", "", [*_columns(result), *map(str.capitalize, kinds)], rows, " ".join(notes))
 
 
-def _shown_of_front(result: Advice) -> list[int]:
-    """Evenly along the front, with both ends and the best plan."""
-    last = len(result.pareto) - 1
-    best = [i for i, plan in enumerate(result.pareto) if plan == result.best]
-    return sorted({*best, *(round(step * last / (_MOST_ON_FRONT - 1)) for step in range(_MOST_ON_FRONT))})
-
-
 def _front(result: Advice) -> Table:
-    shown = [result.pareto[i] for i in _shown_of_front(result)]
+    shown = [result.pareto[i] for i in shown_of_front(result)]
     rows = [(chr(ord("A") + i), plan.choices, _cells(result, plan)) for i, plan in enumerate(shown)]
     note = f"{len(shown)} of its {len(result.pareto):,} plans; --json gives them all." * (
         len(shown) < len(result.pareto)
@@ -171,72 +161,3 @@ def _odds(result: Advice, odds: Odds) -> Table:
     note += f" In {percent(odds.none_feasible)} of them no plan is feasible." if odds.none_feasible else ""
     note += f" Knowing the uncertain numbers first would be worth {_worth(result, odds.regret)}." if odds.regret else ""
     return _with_choices(result, "The probability of being the best", "", columns, rows, note)
-
-
-def draw(result: Advice, figure: Figure) -> None:
-    axes = figure.subplots()
-    if result.curve and (not memo.has_costs(result) or not result.space.menus):
-        _draw_curve(result, axes)
-    else:
-        _draw_front(result, axes)
-    axes.grid()
-    axes.set_title(figures.label(result.model.title, 70))
-
-
-def _draw_front(result: Advice, axes: Axes) -> None:
-    all_priced, best = result.ranked.figures, result.best
-    every = -(-len(all_priced) // _MOST_DOTS)
-    # Plans that differ by orders of magnitude in their downtime would all lie on one line of availability.
-    by_down = all_priced.down.min() > 0 and (
-        all_priced.down.max() > 30 * all_priced.down.min() or all_priced.down.max() < 1e-4
-    )
-
-    def level(plan: Plan) -> float:
-        return plan.unavailability if by_down else plan.availability
-
-    dots = (all_priced.down if by_down else all_priced.up)[::every]
-    axes.plot(
-        all_priced.cost[::every], dots, "o", color=figures.GREY, markersize=4 if len(dots) < 200 else 1.5, label="plans"
-    )
-    size = 6 if len(result.pareto) < 30 else 3
-    front = [plan.cost_rate for plan in result.pareto], [level(plan) for plan in result.pareto]
-    axes.plot(*front, "o-", drawstyle="steps-post", markersize=size, linewidth=1, label="Pareto front")
-    if best:
-        axes.plot([best.cost_rate], [level(best)], "*", color=figures.VERMILION, markersize=16, label="best")
-    key = []
-    for i, plan in enumerate(result.pareto[row] for row in _shown_of_front(result)):
-        letter = chr(ord("A") + i)
-        axes.annotate(letter, (plan.cost_rate, level(plan)), (-11, 5), textcoords="offset points", fontsize=9)
-        key.append(f"{letter}  {figures.label(', '.join(map(memo.choice, plan.choices.values())), 34)}")
-    if len(result.space.decisions) <= _MOST_COLUMNS:
-        heading = figures.label(", ".join(result.space.decisions), 37)
-        axes.text(1.03, 1, "\n".join([heading, *key]), transform=axes.transAxes, va="top", fontsize=8, linespacing=1.7)
-    floor, budget = result.goal.min_availability, result.goal.budget
-    if floor is not None and not (by_down and floor == 1):
-        axes.axhline(1 - floor if by_down else floor, color=figures.GREEN, linestyle="--", linewidth=1, label="floor")
-    if budget is not None:
-        axes.axvline(budget, color=figures.PURPLE, linestyle="--", linewidth=1, label="budget")
-    if by_down:
-        log_axis(axes, all_priced.down.min(), all_priced.down.max(), upright=True)
-        axes.invert_yaxis()
-    axes.margins(0.08)
-    axes.set(xlabel=f"Cost {_unit(result)}", ylabel="Unavailability" if by_down else "Availability")
-    axes.figure.legend(loc="outside lower left", ncols=5)
-
-
-def _draw_curve(result: Advice, axes: Axes) -> None:
-    name, by_cost = result.space.dials[0].name, result.goal.aim == "cost" and memo.has_costs(result)
-
-    def point(plan: Plan) -> tuple[float, float]:
-        return float(plan.choices[name]), plan.cost_rate if by_cost else plan.availability
-
-    values, heights = zip(*map(point, result.curve), strict=True)
-    axes.plot(values, heights)
-    if result.best:
-        axes.axvspan(*result.flat_ranges[name], color=figures.PALE, label="within 1% of the best")
-        label = f"best: {memo.choice(result.best.choices[name])}"
-        axes.plot(*point(result.best), "*", color=figures.VERMILION, markersize=16, label=label)
-        axes.legend()
-    if values[0] > 0 and values[-1] >= 10 * values[0]:
-        log_axis(axes, values[0], values[-1])
-    axes.set(xlabel=figures.label(name), ylabel=f"Cost {_unit(result)}" if by_cost else "Availability")

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from bnmaint.studies.importance import Cause, Importance
 from bnmaint.views import figures
-from bnmaint.views.bars import share_bars
-from bnmaint.views.formats import availability, change, downtime_per_year, number, percent, probability, quantity
+from bnmaint.views.bars import share, share_bars
+from bnmaint.views.formats import availability, change, downtime_per_year, number, probability, quantity
 from bnmaint.views.page import MOST_ROWS, Page, Table, cut_note
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def _felt(result: Importance) -> list[tuple[str, Cause]]:
 def _causes(result: Importance) -> Table:
     yearly = result.model.mission_time is None
     rows = [
-        (name, each.state, change(each.gain), percent(each.share), *([downtime_per_year(each.gain)] if yearly else []))
+        (name, each.state, change(each.gain), share(each.share), *([downtime_per_year(each.gain)] if yearly else []))
         for name, each in _felt(result)[:_MOST_CAUSES]
     ]
     columns = ("Cause", "Forced to", "Availability", "Downtime removed", *(["Saved a year"] if yearly else []))
@@ -79,9 +79,9 @@ def _conclusion(result: Importance) -> str:
     name, first = next(iter(result.components.items()))
     if not first.criticality > 0:
         return "No component, made perfect on its own, would lessen the downtime."
-    text = f"{name} matters most: if it never failed, {percent(first.criticality)} of the downtime would go."
+    text = f"{name} matters most: if it never failed, {share(first.criticality)} of the downtime would go."
     for name, cause in islice(result.causes.items(), 1):
-        text += f" Of the causes, removing {name} gains most: {percent(cause.share)}." if cause.gain > 0 else ""
+        text += f" Of the causes, removing {name} gains most: {share(cause.share)}." if cause.gain > 0 else ""
     return text
 
 

@@ -175,7 +175,7 @@ def _draw_sweep(result: Sensitivity, sweep: Sweep, figure: Figure) -> None:
             if needed is not None and values[0] <= needed <= values[-1]:
                 axes.axvline(needed, color=figures.GREEN, linewidth=1, label=f"met at {number(needed, 5)}")
     if axes.get_legend_handles_labels()[0]:
-        axes.legend()
+        figure.legend(loc="outside lower right", ncols=3)
     for axes in column[1:]:
         axes.plot(values, [point.cost_rate for point in sweep.points], marker=marker, color=figures.ORANGE)
         axes.set_ylabel(f"Cost {cost_unit(result.model.currency, result.model.time_unit)}")

@@ -37,6 +37,13 @@ def test_each_command_prints_and_draws(cli, write, tmp_path, decisions, argument
     assert in_picture in (tmp_path / "out.svg").read_text()
 
 
+def test_plans_without_costs_are_drawn_as_a_ranking(cli, write, tmp_path):
+    text = "components: {A: {availability: 0.9}}\nsystem: A\n"
+    text += "decisions: {unit: {old: {}, new: {set: {components.A.availability: 0.97}}}}"
+    assert cli("decide", write(text), "--plot", tmp_path / "out.svg").status == 0
+    assert "0.030000" in (tmp_path / "out.svg").read_text()
+
+
 @pytest.mark.parametrize("arguments", [["decide", "--budget", "1"], ["sensitivity", "--target", "0.9999"]])
 def test_what_cannot_be_met_ends_with_status_1_and_its_json(cli, write, arguments):
     done = cli(arguments[0], write(MODEL + MENU), *arguments[1:], "--json")

@@ -19,7 +19,7 @@ from bnmaint.studies.sampling import weight
 MOST_COMBINATIONS = 1_000_000
 MOST_WORK = 200_000_000  # evaluations by components
 MOST_FORM_WORK = 300_000  # models built by components
-_LEAST_TRIED = 50
+_LEAST_TRIED = 20
 _SEARCH_SHARE = 10  # a search prices at most this fraction of the limit
 _EVALUATIONS_AT_ONCE = 50_000
 
@@ -39,7 +39,9 @@ class Chooser:
         if limit is None:
             size, forms = weight(pricing.model), MOST_FORM_WORK // weight(pricing.model)
             limit = min(MOST_COMBINATIONS, MOST_WORK // size // points_per_plan(len(pricing.space.dials)))
-            if pricing.forms > forms:
+            if pricing.dials_reshape:
+                limit = forms // points_per_plan(len(pricing.space.dials))
+            elif pricing.forms > forms:
                 limit = min(limit // _SEARCH_SHARE, forms)
             elif pricing.space.combinations > limit:
                 limit //= _SEARCH_SHARE

@@ -41,6 +41,7 @@ class Pricing:
     def __init__(self, model: Model) -> None:
         self.model, self.space = model, Space({name: _respelt(model, x) for name, x in model.decisions.items()})
         _refuse_overlaps(model, self.space)
+        self._parameters = {x.removeprefix(_PARAMETERS) for x in model.numbers.paths if x.startswith(_PARAMETERS)}
         self._shaping: set[str] = set()
         self._sort_changes()
 
@@ -67,13 +68,12 @@ class Pricing:
         numbers = self.model.numbers
         if path in self._shaping or path.partition(".")[0] in ("system", "blocks") or not isinstance(value, str | Real):
             return None
-        parameters = {each.removeprefix(_PARAMETERS) for each in numbers.paths if each.startswith(_PARAMETERS)}
         try:
-            expr = syntax.parse(str(value), self.model.time_unit, parameters).expr
+            expr = syntax.parse(str(value), self.model.time_unit, self._parameters).expr
         except syntax.Malformed:
             return None
         names = set(expr.names())
-        if not names <= parameters or (names and path.startswith(_PARAMETERS)):
+        if not names <= self._parameters or (names and path.startswith(_PARAMETERS)):
             return None
         return None if path in numbers.index and reshapes(self.model, path) else over_paths(expr)
 
@@ -82,6 +82,14 @@ class Pricing:
         """How many models all the combinations need."""
         self._groups(np.zeros((1, len(self.space.sizes)), dtype=np.int32))
         return math.prod(len(set(kinds.tolist())) for kinds in self._kinds)
+
+    @property
+    def dials_reshape(self) -> bool:
+        """Whether each setting of the dials needs a model of its own."""
+        paths = [str(dial.vary) for dial in self.space.dials]
+        forms = self.forms_of(np.zeros((1, len(self.space.sizes)), dtype=np.int32))
+        models = [self.model, *(form.written for form in forms)]
+        return any(path in model.numbers.index and reshapes(model, path) for model in models for path in paths)
 
     def forms_of(self, picks: np.ndarray) -> list[Form]:
         return [form for _, _, form in self._groups(picks) if isinstance(form, Form)]

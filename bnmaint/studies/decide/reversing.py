@@ -19,7 +19,7 @@ from bnmaint.studies.sampling import weight
 
 SHOWN = 5
 MOST_RIVALS = 48
-_LEAST_RIVALS, _LEAST_LEVERS = 4, 12
+_LEAST_RIVALS, _LEAST_LEVERS = 7, 16
 _WORK_PER_RUNG, _ROWS_PER_RUNG = 500_000, 20_000  # evaluations by components, and evaluations
 _ROWS_AT_ONCE = 4_000
 _FEW_ROWS = 500  # these cost less than a call of the engine does
@@ -47,18 +47,22 @@ class Robustness(NamedTuple):
     numbers: int
     rivals_tried: int
     rivals: int
+    dials_held: bool  # at their chosen settings, since each other setting needs a model of its own
 
 
 def robustness(chooser: Chooser, ranked: Priced) -> Robustness:
     """Each number in turn is moved further and further, down to 0 and up to ten times its value."""
     pricing = chooser.pricing
     rows = min(_ROWS_PER_RUNG, _WORK_PER_RUNG // weight(pricing.model)) // points_per_plan(len(pricing.space.dials))
-    near = nearest_rivals(chooser.goal, ranked, int(np.clip(rows // (8 * _LEAST_LEVERS), _LEAST_RIVALS, MOST_RIVALS)))
+    rows = _FEW_ROWS if pricing.dials_reshape else rows
+    near = nearest_rivals(chooser.goal, ranked, int(np.clip(rows // (6 * _LEAST_LEVERS), _LEAST_RIVALS, MOST_RIVALS)))
     plans = ranked.plans.take(near)
     found = _levers(pricing, plans)
     tried = found[: max(rows // (2 * len(plans)), _LEAST_LEVERS)]
     reversals = _Walk(chooser, plans, tried).reversals() if tried else ()
-    return Robustness(reversals, len(tried), len(found), len(plans) - 1, int(ranked.figures.valid.sum()) - 1)
+    return Robustness(
+        reversals, len(tried), len(found), len(plans) - 1, int(ranked.figures.valid.sum()) - 1, pricing.dials_reshape
+    )
 
 
 def nearest_rivals(goal: Goal, ranked: Priced, most: int, *others: np.ndarray) -> list[int]:
@@ -103,7 +107,7 @@ class _Walk:
     """Two searches for each number, down and up."""
 
     def __init__(self, chooser: Chooser, plans: Plans, tried: Sequence[Lever]) -> None:
-        self.chooser, self.plans = chooser, plans
+        self.chooser, self.plans, self.held = chooser, plans, chooser.pricing.dials_reshape
         self.levers = [each for each in tried for _ in range(2)]
         self.start = np.array([each.value for each in self.levers])
         self.step = np.array([side * each.scale for each in tried for side in (-1, 1)])
@@ -150,13 +154,19 @@ class _Walk:
 
     def _verdicts(self, searches: np.ndarray, shares: np.ndarray) -> np.ndarray:
         chooser, verdicts = self.chooser, np.full(len(searches), _STANDS)
+        precision = ROUGH if chooser.goal.constrained else 100 * ROUGH  # away from a constraint an optimum is flat
         ends = np.sort([self.start[searches], self.bound[searches]], axis=0)
         values = np.clip(self.start[searches] + shares * self.step[searches], *ends)
         for start in range(0, len(searches), step := max(min(_ROWS_AT_ONCE // len(self.plans), 400), 1)):
             part = slice(start, start + step)
             draws = one_at_a_time([self.levers[i].path for i in searches[part]], values[part])
             plans = self.plans.under(draws, len(values[part]))
-            found = settled(chooser.pricing.space, chooser.pricing.figures, chooser.goal, plans, ROUGH)
+            pricing = chooser.pricing
+            found = (
+                pricing.priced(plans)
+                if self.held
+                else settled(pricing.space, pricing.figures, chooser.goal, plans, precision)
+            )
             scores = chooser.goal.scores(found.figures).reshape(len(values[part]), len(self.plans), -1)
             winners = leaders(scores).argmax(axis=1)
             winners[scores[:, :, 0].min(axis=1) > 0] = _NONE_FEASIBLE

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,10 @@ _SHARES = np.concatenate([[0, 1e-3, 1e-2], np.linspace(0.025, 0.975, 39), 1 - np
 _MULTIPLES = np.concatenate([[0], np.geomspace(1e-2, 1e2, len(_SHARES) - 9), np.geomspace(3e2, 1e6, 8)])
 _MOST_MULTIPLE_OF_A_COUNT = 20
 _PRECISION = 1e-10
+_PEAK_ROUNDS = 5
+
+# The unavailability at several values of the numbers of some ladders.
+_Downs = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 class Crossing(NamedTuple):
@@ -51,6 +55,8 @@ def crossings(solver: Solver, levers: Sequence[Lever], target: float, down: floa
 
     every = np.arange(len(ladders))
     seen = downs(every, ladders)
+    if down > most and not whole:
+        _seek_peaks(downs, ladders, seen, most)
     begins = (~np.isnan(seen)).argmax(axis=1)  # a range that is given may start where the model is invalid
     met = seen[every, begins] <= most
 
@@ -73,6 +79,23 @@ def crossings(solver: Solver, levers: Sequence[Lever], target: float, down: floa
     least = np.fmin.reduce(seen.reshape(len(levers), -1), axis=1).tolist()
     nearest = [_nearest(each.value, sides) for each, sides in zip(levers, needed.reshape(-1, 2).tolist(), strict=True)]
     return down <= most, tuple(Crossing(x.path, x.value, nearest[i], least[i]) for i, x in enumerate(levers))
+
+
+def _seek_peaks(downs: _Downs, ladders: np.ndarray, seen: np.ndarray, most: float) -> None:
+    """Move the best rung of each ladder to the peak beside it, which may meet a target that no rung does."""
+    best = np.nan_to_num(seen, nan=np.inf).argmin(axis=1)
+    rows = np.flatnonzero((best > 0) & (best < seen.shape[1] - 1))
+    rows = rows[(seen[rows, best[rows]] > most) & ~(seen[rows, best[rows] + 1] <= seen[rows, best[rows]])]
+    best, each = best[rows], np.arange(len(rows))
+    low, high = ladders[rows, best - 1], ladders[rows, best + 1]
+    for _ in range(_PEAK_ROUNDS if len(rows) else 0):
+        values = np.linspace(low, high, 17, axis=1)
+        found = np.nan_to_num(downs(rows, values), nan=np.inf)
+        top = found.argmin(axis=1)
+        better = found[each, top] < seen[rows, best]
+        places = rows[better], best[better]
+        ladders[places], seen[places] = values[each, top][better], found[each, top][better]
+        low, high = values[each, np.maximum(top - 1, 0)], values[each, np.minimum(top + 1, 16)]
 
 
 def _nearest(value: float, found: list[float]) -> float | None:

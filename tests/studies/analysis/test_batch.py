@@ -24,13 +24,17 @@ MIXED = {
             "costs": {"corrective": 500, "preventive": 60},
         },
         "P": {"mttf": 100, "mttr": 8, "count": 2},
-        "belt": {"markov": {"states": {"new": "up", "worn": "up", "torn": "down"}, "rates": {
-            "new": {"worn": 0.01}, "worn": {"torn": 0.02}, "torn": {"new": 0.2}}}},
+        "belt": {
+            "markov": {
+                "states": {"new": "up", "worn": "up", "torn": "down"},
+                "rates": {"new": {"worn": 0.01}, "worn": {"torn": 0.02}, "torn": {"new": 0.2}},
+            }
+        },
         "G": {"availability": 0.9, "capacity": "size", "count": 3},
     },
     "demand": 55,
     "system": {"series": ["mill", "shaft", {"standby": ["P"], "switch": 0.9}, "belt", {"parallel": ["G"]}]},
-}  # fmt: skip
+}
 MOVES = {
     "parameters.wear": 3.0,
     "parameters.size": 20.0,

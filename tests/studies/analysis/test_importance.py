@@ -3,7 +3,7 @@ import math
 import pytest
 
 import bnmaint
-from bnmaint.studies.importance import forcing
+from bnmaint.studies.importance import resolving
 from tests.support.enumeration import Enumeration
 from tests.support.random_models import random_model
 
@@ -42,9 +42,36 @@ def test_a_standby_member_has_its_block_solved_again():
     assert result.components["valve"].birnbaum == pytest.approx(1 - pair)
 
 
+@pytest.mark.parametrize("shared", [False, True])
+@pytest.mark.parametrize("sizes", [(40, 40), (40, 25)])
+def test_members_and_their_causes_against_the_whole_model_solved_again(shared, sizes):
+    def unit(life, capacity):
+        times = {"up_after_total": life, "corrective": 9, "logistic_delay": 20, "non_nominal_wear": 3}
+        slots = {"environment": "site" if shared else {"non_nominal": 0.2}, "logistics": {"no_spare": 0.3}}
+        return {"motif": "maintained_cycle", "times": times, "capacity": capacity, **slots}
+
+    components = {"A": unit(90, sizes[0]), "B": unit(70, sizes[1]), "C": unit(50, 20)}
+    model = bnmaint.load(
+        {
+            "shared": {"site": {"motif": "environment", "non_nominal": 0.3}},
+            "components": components,
+            "system": {"parallel": [{"standby": ["A", "B"]}, "C"]},
+            "demand": 30,
+        }
+    )
+    result = bnmaint.importance(model)
+
+    def up(node, state):
+        return bnmaint.query(model, ["system"], do={node: state}).availability
+
+    assert result.components["B"].birnbaum == pytest.approx(up("B", "up") - up("B", "down"))
+    assert result.components["A"].raw == pytest.approx((1 - up("A", "down")) / result.unavailability)
+    for node in ("A.logistics.spare", "site" if shared else "B.environment"):
+        assert result.causes[node].gain == pytest.approx(up(node, result.causes[node].state) - result.availability)
+
+
 def test_members_past_the_limit_have_no_figure_and_it_is_said(monkeypatch):
-    monkeypatch.setattr(forcing, "MOST_WORK", 0)
-    monkeypatch.setattr(forcing, "LEAST_SOLVED_AGAIN", 2)
+    monkeypatch.setattr(resolving, "MOST_WORK", 0)
     answer = bnmaint.importance(STANDBY).to_dict()
     assert [each["birnbaum"] is None for each in answer["components"].values()] == [False, False, True]
     assert "2 members of dependent blocks" in answer["notes"][-1]

@@ -94,6 +94,11 @@ def test_the_value_at_which_a_target_is_just_met(target):
     assert found["values"] == pytest.approx(expected, rel=1e-8)
 
 
+def test_a_target_that_only_a_narrow_peak_meets():
+    model = {"parameters": {"x": 1}, "components": {"A": {"unavailability": "0.1 + (x - 3) ** 2 / 100"}}, "system": "A"}
+    assert bnmaint.sensitivity(model, target=0.9 - 1e-8).crossings[0].needed == pytest.approx(2.999, rel=1e-8)
+
+
 def test_a_range_that_meets_the_target_from_its_start():
     assert bnmaint.sensitivity(PAIR, sweep=MTTR, from_=1, to=10, target=0.989).crossings[0].needed == 10
 

@@ -137,6 +137,19 @@ def test_a_dial_is_tuned_for_each_option_and_stops_at_a_floor():
     assert [advice.pareto[end].cost_rate for end in (0, -1)] == pytest.approx([1, 44])
 
 
+def test_a_capacity_is_sized_to_the_demand():
+    model = {
+        "parameters": {"size": 10},
+        "downtime_cost": 100,
+        "demand": 24,
+        "components": {"G": {"availability": 0.9, "capacity": "size", "cost_rate": "size / 10", "count": 2}},
+        "system": {"parallel": ["G"]},
+        "decisions": {"size": {"vary": "parameters.size", "from": 5, "to": 40}},
+    }
+    best = bnmaint.decide(model).best
+    assert (best.choices["size"], best.cost_rate) == pytest.approx((24, 5.8))
+
+
 def test_a_range_of_counts():
     model = {
         "downtime_cost": 1000,

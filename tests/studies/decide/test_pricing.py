@@ -16,7 +16,12 @@ PLANT = {
             "motif": "maintained_cycle",
             "maintenance_type": {"preventive": 0.5, "condition_based": 0.6},
             "observation": {"missed": 0.3},
-            "effectiveness": {"corrective_total": 0.5, "preventive_total": 0.6, "preventive_imperfect": 0.2, "restoration": [0.5, 0.7]},
+            "effectiveness": {
+                "corrective_total": 0.5,
+                "preventive_total": 0.6,
+                "preventive_imperfect": 0.2,
+                "restoration": [0.5, 0.7],
+            },
             "logistics": {"no_spare": 0.4},
             "times": {"up_after_total": 900, "up_after_partial": 300, "corrective": 40, "logistic_delay": "delay"},
             "costs": {"corrective": 600, "preventive": 100},
@@ -24,20 +29,35 @@ PLANT = {
         "pump": {"type": "machine"},
         "plain": {"availability": "1 - 1e-4 * quote"},
     },
-    "components": {"K": {"type": "pump"}, "P": {"type": "pump", "count": 2}, "V": {"type": "plain"}, "R": {"mttf": 90, "mttr": 5}},
+    "components": {
+        "K": {"type": "pump"},
+        "P": {"type": "pump", "count": 2},
+        "V": {"type": "plain"},
+        "R": {"mttf": 90, "mttr": 5},
+    },
     "system": {"series": ["K", {"parallel": ["P"]}, "V"]},
-}  # fmt: skip
+}
 # Each entry is one decision's option, and whether all of the case fits in one model.
 CASES = {
-    "a component and its type": ([{"components.K.logistics.no_spare": 0.1}, {"types.machine.logistics.no_spare": 0.2}], True),
+    "a component and its type": (
+        [{"components.K.logistics.no_spare": 0.1}, {"types.machine.logistics.no_spare": 0.2}],
+        True,
+    ),
     "a default, at three levels": (
-        [{"types.pump.logistics.no_staff": 0.1}, {"components.P.logistics.no_staff": 0.2}, {"components.P_1.logistics.no_staff": 0.3}],
+        [
+            {"types.pump.logistics.no_staff": 0.1},
+            {"components.P.logistics.no_staff": 0.2},
+            {"components.P_1.logistics.no_staff": 0.3},
+        ],
         True,
     ),
     "two types": ([{"types.pump.logistics.no_staff": 0.1}, {"types.machine.logistics.no_staff": 0.3}], False),
     "a number and its parameter": ([{"components.K.times.logistic_delay": "1 d"}, {"parameters.delay": 10}], True),
     "a formula": ([{"types.machine.times.corrective": "delay / 4"}, {"parameters.delay": 10}], True),
-    "a default that is a formula": ([{"components.K.times.preventive": 5}, {"types.machine.times.corrective": 20}], False),
+    "a default that is a formula": (
+        [{"components.K.times.preventive": 5}, {"types.machine.times.corrective": 20}],
+        False,
+    ),
     "an item of a list": (
         [{"components.K.effectiveness.restoration.0": 0.1}, {"types.machine.effectiveness.restoration.1": 0.2}],
         True,
@@ -50,8 +70,11 @@ CASES = {
     "another form": ([{"components.V.unavailability": 0.05}, {"parameters.quote": 9}], False),
     "a complement kept for its digits": ([{"components.V.availability": 0.95}, {"parameters.quote": 9}], True),
     "a count": ([{"components.P.count": 3}, {"components.P.cost_rate": 2}, {"downtime_cost": 50}], False),
-    "a structure": ([{"system": {"parallel": ["K", "R"]}, "components.R.cost_rate": 4}, {"components.R.mttr": 1}], False),
-}  # fmt: skip
+    "a structure": (
+        [{"system": {"parallel": ["K", "R"]}, "components.R.cost_rate": 4}, {"components.R.mttr": 1}],
+        False,
+    ),
+}
 
 
 @pytest.mark.parametrize("case", CASES)
