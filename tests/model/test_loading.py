@@ -6,7 +6,13 @@ import pytest
 
 import bnmaint
 
-GOOD = "name: Chaudière\ncomponents:\n  brûleur: {availability: 0.9}\n  NO:\n    availability: 0,8\nsystem: {series: [brûleur, NO]}\n"
+GOOD = """name: Chaudière
+components:
+  brûleur: {availability: 0.9}
+  NO:
+    availability: 0,8
+system: {series: [brûleur, NO]}
+"""
 PUMP = "components:\n  pump: {availability: 0.9}\n"
 TIMED = "components:\n  P: {mttf: 100, mttr: 5, count: 2}\n"
 MAINTAINED = "components:\n  pump:\n    motif: maintained\n    availability: {total: 0.9}\n"

@@ -101,8 +101,8 @@ def test_nothing_is_cut(page, house, width):
     page.set_viewport_size({"width": width, "height": 800})
     page.goto(f"{house}?given.K1.maintenance_type=corrective&do.K1.logistics.spare=missing")
     expect(page.locator(".card.forced")).to_be_visible()
-    cut = "[...document.querySelectorAll('html, .title, .bar, .box')].filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.innerText)"
-    assert page.evaluate(cut) == []
+    cut = "all => all.filter(each => each.scrollWidth > each.clientWidth + 1).map(each => each.innerText)"
+    assert page.eval_on_selector_all("html, .title, .bar, .box", cut) == []
 
 
 @pytest.fixture(scope="module")
