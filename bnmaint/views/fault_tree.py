@@ -210,7 +210,7 @@ class _Drawing:
                 self._axes.add_patch(Circle((x, y), _RADIUS / 3, fc=INK, ec="none", zorder=4))
         if group:
             text = f"{label(name, 19)}\nor {label(group, 16)}"
-        self._axes.text(x + 0.14, y, text, size=7.5, va="center", linespacing=1.0)
+        self._axes.text(x + 0.14, y, text, size=7.5, va="center", linespacing=1.15)
 
 
 def _two_lines(name: str, width: int) -> str:

@@ -47,6 +47,8 @@ def questions(file, unavailability):
     """The seconds of importance, query and cutsets. The first two must agree with each other and with `evaluate`."""
     ranked, first = ours(lambda: bnmaint.importance(file).to_dict()["components"])
     diagnosed, second = ours(lambda: bnmaint.query(file, given={"system": "down"}))
+    if diagnosed is None:  # too many gates to diagnose at once
+        diagnosed, second = ours(lambda: bnmaint.query(file, list(ranked), given={"system": "down"}))
     cuts, third = ours(lambda: bnmaint.cutsets(file))
     assert math.isclose(diagnosed.evidence_probability, unavailability, rel_tol=1e-9)
     for name, figures in ranked.items():

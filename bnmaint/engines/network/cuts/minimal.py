@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from bnmaint.engines.network.cuts.kernel import minimise_rows
 from bnmaint.engines.network.diagrams import Diagram, find_modules, kernels, simplify
 from bnmaint.engines.network.diagrams.building import Nodes
 from bnmaint.engines.network.diagrams.kernels import BOTTOM, FALSE, FRAME, NEXT_ROW, NODE_COUNT, TRUE
+from bnmaint.engines.network.diagrams.modules import gates_below
 from bnmaint.engines.network.diagrams.running import UNFINISHED, run
 from bnmaint.errors import Unsupported
 from bnmaint.model.parts import Gate
@@ -33,6 +34,7 @@ def minimal_sets(gates: Mapping[str, Gate], paths: bool = False, coherent: bool 
     # For each component and module: whether it is up when no event occurs, and the least sets that change that.
     at_rest = dict.fromkeys(family.events, not paths)
     changes = {event: node for node, event in enumerate(family.events, 2)}
+    solved: dict[Hashable, tuple[bool, list[int], np.ndarray]] = {}  # modules that differ only in their names
     for name, gate in gates.items():
         if name not in modules:
             continue
@@ -44,17 +46,33 @@ def minimal_sets(gates: Mapping[str, Gate], paths: bool = False, coherent: bool 
         elif gate.kind == "not" and _are_apart(members, at_rest):
             at_rest[name], changes[name] = not at_rest[gate.members[0]], changes[gate.members[0]]
         else:
-            diagram = Diagram(gates, name, stop=modules)
-            parts = [changes[each] for each in diagram.inputs]
-            at_rest[name], rows = _rows(diagram.nodes, [at_rest[each] for each in diagram.inputs], parts)
-            changes[name] = _adopt(family, *_minimise(rows, len(parts), coherent), parts)
-    top = next(reversed(gates))
+            inner = gates_below(gates, name, modules)
+            names = list(dict.fromkeys(each for below in inner.values() for each in below.members))
+            places = {each: place for place, each in enumerate(names)}
+            starts = [None if each in inner else (at_rest[each], changes[each] == NO_SETS) for each in names]
+            form = (*starts, *(_form(each, places) for each in inner.values()))
+            if form not in solved:
+                diagram = Diagram(gates, name, stop=modules)
+                parts = [changes[each] for each in diagram.inputs]
+                is_up, rows = _rows(diagram.nodes, [at_rest[each] for each in diagram.inputs], parts)
+                solved[form] = (
+                    is_up,
+                    [places[each] for each in diagram.inputs],
+                    _swept(*_minimise(rows, len(parts), coherent)),
+                )
+            at_rest[name], order, sets = solved[form]
+            changes[name] = _adopt(family, sets, [changes[names[place]] for place in order])
+    top = list(gates)[-1]
     family.root = EMPTY_SET if at_rest[top] == paths else changes[top]
     return family
 
 
 def is_coherent(gates: Mapping[str, Gate]) -> bool:
     return not any(gate.kind in ("not", "xor") for gate in gates.values())
+
+
+def _form(gate: Gate, places: Mapping[str, int]) -> Hashable:
+    return gate.kind, gate.least, gate.links, gate.terminals, *map(places.get, (gate.name, *gate.members))
 
 
 def _are_apart(members: Mapping[str, None], solved: Mapping[str, bool]) -> bool:
@@ -104,16 +122,19 @@ def _minimise(rows: np.ndarray, levels: int, coherent: bool) -> tuple[np.ndarray
     return sets.reshape(-1, 4)[: state[NODE_COUNT]], int(slots[-1])
 
 
-def _adopt(family: Family, table: np.ndarray, root: int, parts: Sequence[int]) -> int:
-    """Copy the nodes under `root` into the family, where each level stands for the sets of its part."""
-    if root in (NO_SETS, EMPTY_SET):
-        return root
-    as_edges = table * np.array([1, 2, 2, 0], dtype=np.int32)
+def _swept(table: np.ndarray, root: int) -> np.ndarray:
+    """The nodes under `root`, numbered from 2. The empty set is never among them: the top is at rest with no event."""
     marks = np.zeros(len(table), dtype=np.uint8)
     marks[root] = 1
-    run(kernels.mark_reached, MOST_STEPS, as_edges.ravel(), marks)
-    kept = 2 + np.flatnonzero(marks[2:])
-    renamed = np.arange(len(table), dtype=np.int32)
-    renamed[kept] = len(family) + np.arange(len(kept))
-    family.extend(np.column_stack([np.array(parts)[table[kept, 0]], renamed[table[kept, 1:3]]]))
-    return int(renamed[root])
+    run(kernels.mark_reached, MOST_STEPS, (table * np.array([1, 2, 2, 0], dtype=np.int32)).ravel(), marks)
+    marks[:2] = 1
+    kept = table[2:][marks[2:] > 0, :3]
+    kept[:, 1:] = (np.cumsum(marks, dtype=np.int32) - 1)[kept[:, 1:]]
+    return kept
+
+
+def _adopt(family: Family, sets: np.ndarray, parts: Sequence[int]) -> int:
+    """Copy a diagram into the family, where each level stands for the sets of its part."""
+    below = np.where(sets[:, 1:] > EMPTY_SET, sets[:, 1:] + len(family) - 2, sets[:, 1:])
+    family.extend(np.column_stack([np.array(parts)[sets[:, 0]], below]))
+    return len(family) - 1 if len(sets) else NO_SETS

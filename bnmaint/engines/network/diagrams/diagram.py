@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -77,7 +78,7 @@ class Diagram:
 
     def birnbaum(self, up: np.ndarray, down: np.ndarray) -> np.ndarray:
         """P(top up | input up) - P(top up | input down), keeping the digits that a difference of `backward` loses."""
-        return self._batched(lambda *inputs: passes.slopes(self.nodes, *inputs, int(self.nodes.roots[0])), up, down)
+        return self._batched(partial(passes.slopes, self.nodes, root=int(self.nodes.roots[0])), up, down)
 
     def joint(
         self, up: np.ndarray, down: np.ndarray, seed_up: Weight, seed_down: Weight

@@ -22,7 +22,7 @@ def find_modules(gates: Mapping[str, Gate]) -> set[str]:
     """
     if not has_repeats(gates):
         return set(gates)
-    dates = visit_dates({name: gate.members for name, gate in gates.items()}, next(reversed(gates)))
+    dates = visit_dates({name: gate.members for name, gate in gates.items()}, list(gates)[-1])
     spans: dict[str, tuple[int, int]] = {}
     modules = set()
     for name, gate in gates.items():

@@ -39,7 +39,7 @@ def other_orders(gates: Mapping[str, Gate]) -> list[list[str]]:
 
 def _depth_first(members: Members, key: Callable[[str], Any] | None = None) -> list[str]:
     seen: dict[str, None] = {}
-    pending = [next(reversed(list(members)))]
+    pending = [list(members)[-1]]
     while pending:
         name = pending.pop()
         if name not in seen:

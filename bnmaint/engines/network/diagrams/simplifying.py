@@ -37,7 +37,7 @@ def simplify(gates: Mapping[str, Gate], keep: Collection[str] = ()) -> dict[str,
 class _Structure:
     def __init__(self, gates: Mapping[str, Gate], keep: Collection[str]) -> None:
         self.gates = dict(gates)
-        self._top = next(reversed(gates))
+        self._top = list(gates)[-1]
         self._fixed = {self._top, *keep, *(name for name, gate in gates.items() if gate.dependent)}
         self._names = (name for i in count() if (name := f"{self._top}{HELPER_MARK}s{i}") not in gates)
 

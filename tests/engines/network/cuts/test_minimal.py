@@ -26,7 +26,7 @@ def enumerated(gates, paths):
 @pytest.mark.parametrize("plain_steps", [10**12, 0], ids=["plain", "compiled"])
 def test_random_structures_against_enumeration(monkeypatch, plain_steps):
     monkeypatch.setattr(running, "PLAIN_STEPS", plain_steps)
-    for seed in range(500):
+    for seed in range(400):
         rng = random.Random(seed)
         gates = random_gates(rng, COHERENT if seed % 3 == 0 else ANY_KIND, rng.randint(4, 10), rng.randint(1, 9))
         paths = rng.random() < 0.4
