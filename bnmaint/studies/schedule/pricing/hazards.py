@@ -13,7 +13,9 @@ from bnmaint.studies.schedule.pricing.layout import FIRST, GAMMA, LAW, LOGNORMAL
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 compiled: Any = njit(cache=True, nogil=True, **_OPTIONS)
 # Called from compiled code alone, which holds it in its own cache. Having no wrapper for Python, it compiles sooner.
-inner: Any = njit(**(_OPTIONS | {"no_cpython_wrapper": True}))
+# Numba does not see a change to such a function in another file: delete the caller's `__pycache__` after one.
+_INNER_OPTIONS: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
+inner: Any = njit(**_INNER_OPTIONS)
 GREATEST = 1e250  # of a hazard, so that a difference of two is a number
 
 
