@@ -78,7 +78,7 @@ class Pooled:
         weights, squares, values, mixed, values_squared = np.stack([each.moments for each in sums], axis=1)
         self.shares /= (self.shares * weights[:, 0]).sum()
         self.means = (self.shares[:, None] * values).sum(axis=0) / (self.shares[:, None] * weights).sum(axis=0)
-        self.components = sum(share * each.components for share, each in zip(self.shares, sums, strict=True))
+        self.components = np.einsum("s,scf->cf", self.shares, np.array([each.components for each in sums]))
         counts = self.counts[:, None]
         spread = values_squared - 2 * self.means * mixed + self.means**2 * squares
         spread -= (values - self.means * weights) ** 2 / counts

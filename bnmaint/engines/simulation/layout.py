@@ -60,7 +60,7 @@ class Layout:
         self.units = np.zeros(len(model.components), records.UNIT)
         self.units["block"] = self.units["crew"] = records.NONE
         self.nodes = np.zeros(len(self.place), records.NODE)
-        self.index: list[int] = []
+        self.lists: list[int] = []
         self.arcs: list[tuple[int, int, int]] = []
         self.junctions: list[int] = []
         self.blocks: dict[str, list[str]] = {}
@@ -76,9 +76,9 @@ class Layout:
                 inside.update(self._add_block(gate))
 
     def _list(self, numbers: Iterable[int]) -> tuple[int, int]:
-        first = len(self.index)
-        self.index.extend(numbers)
-        return first, len(self.index)
+        first = len(self.lists)
+        self.lists.extend(numbers)
+        return first, len(self.lists)
 
     def _add_gate(self, gate: Gate) -> None:
         node, size = self.nodes[self.place[gate.name]], len(gate.members)

@@ -48,13 +48,9 @@ def odds(shape: Shape, env: Mapping[str, Any], keep: Sequence[str], forced: Mapp
         axis = {name: k + 1 for k, name in enumerate([*names, node.name])}
         wanted = {*shape.inputs, *keep, *(parent for later in nodes[i + 1 :] for parent in later.parents)}
         left = [name for name in axis if name in wanted]
-        joint = np.einsum(
-            joint,
-            [0, *(axis[name] for name in names)],
-            table.reshape(-1, *node.table.layout.shape),
-            [0, *(axis[name] for name in (*node.parents, node.name))],
-            [0, *(axis[name] for name in left)],
-        )
+        before, own, after = ([0, *map(axis.get, each)] for each in (names, (*node.parents, node.name), left))
+        operands: list[Any] = [joint, before, table.reshape(-1, *node.table.layout.shape), own, after]
+        joint = np.einsum(*operands)
         names = left
     return joint.transpose(0, *(1 + names.index(name) for name in (*shape.inputs, *keep)))
 

@@ -35,11 +35,8 @@ def pacing(process: Process, graded: bool, long_run: bool) -> Pacing:
         pace = sum(chance / phases[phase].mean for phase, chance in process.start)
         return Pacing(0.0, 0.0, pace, min(phase.mean for phase in phases) if pace else 0.0)
     if phases[0].kind == records.AGING:
-        return (
-            _of_aging(process)
-            if long_run
-            else Pacing(0.0, 0.0, 2 / _lives(process.wear._replace(interval=math.inf))[0], 0.0)
-        )
+        life = _lives(process.wear._replace(interval=math.inf))[0]  # the same under any policy
+        return _of_aging(process) if long_run else Pacing(0.0, 0.0, 2 / life, 0.0)
     if not long_run:
         return Pacing(0.0, 0.0, 2 / (sum(phase.mean for phase in phases) or 1.0), 0.0)
     if phases[0].kind == records.FIXED:
@@ -71,10 +68,10 @@ def _of_chain(process: Process, graded: bool) -> Pacing:
         history.append(start @ step)
         step, before = step @ step, step
         step /= step.sum(axis=1, keepdims=True)
-        if np.allclose(step, before, rtol=1e-9, atol=1e-300):
+        if (abs(step - before) <= 1e-9 * before + 1e-100).all():
             break
-    odds = history[-1]
-    doublings = next(k for k, each in enumerate(history) if np.allclose(each, odds, rtol=1e-6, atol=1e-12))
+    odds = history[-1] * (history[-1] > 1e-100)
+    doublings = int((abs(np.array(history) - odds) <= 1e-6 * odds + 1e-12).all(axis=1).argmax())
     settle = tick * 2.0**doublings
     capacities = np.array([phase.capacity for phase in phases])
     low = (odds > 0) & (capacities < (capacities.max() if graded else 1))
@@ -140,7 +137,10 @@ def _of_aging(process: Process) -> Pacing:
     if wear.interval == math.inf or (wear.by_age and wear.kept_by_repair == 0):
         return Pacing(settle, 2 * (run + stop), 2 / (run + stop), stop)
     running = wear.periods * (wear.interval + wear.min_age)
-    failures = _minimal_failures(wear)
+    try:
+        failures = _minimal_failures(wear)
+    except OverflowError:  # no matter, unless repairs really are minimal
+        failures = math.inf
     if wear.kept_by_repair < 1:
         failures = min(failures, running / run * max(wear.degradation, 1.0) ** (wear.periods - 1))
     cycle = running + wear.periods * service + failures * repair

@@ -141,8 +141,8 @@ class Planner:
 
         units = self.layout.units.copy()
         warming = Warming(model, self.layout, worst, opportunists, units, self.long_run)
-        index = np.array([*self.layout.index, *(place[name] for name in opportunists)], np.int64)
-        machine = _machine(self.layout, units, index, packing)
+        lists = np.array([*self.layout.lists, *(place[name] for name in opportunists)], np.int64)
+        machine = _machine(self.layout, units, lists, packing)
         means = machine.phases["mean"]
         far = max(_STOPS_IN_CLOCK * means[means > 0].min(initial=math.inf), 2.0)
         rules = records.Rules(
@@ -152,8 +152,8 @@ class Planner:
             float(self.scale.quantum),
             math.inf if self.discount_rate else float(far),
             MOST_EVENTS_IN_REPLICATION,
-            len(self.layout.index),
-            len(index),
+            len(self.layout.lists),
+            len(lists),
         )
         notes = (*_static_note(static, lending), *warming.notes)
         return Plan(machine, packing.standing(list(model.causes)), rules, self.levels, warming.outage_factor, notes)
@@ -169,7 +169,7 @@ def _static_note(names: Sequence[str], lending: bool) -> list[str]:
     ]
 
 
-def _machine(layout: Layout, units: np.ndarray, index: np.ndarray, packing: _Packing) -> records.Machine:
+def _machine(layout: Layout, units: np.ndarray, lists: np.ndarray, packing: _Packing) -> records.Machine:
     leaves = 1 << (len(units) - 1).bit_length()
     queue = np.zeros(2 * leaves, records.ENTRY)
     queue["time"] = math.inf
@@ -177,7 +177,7 @@ def _machine(layout: Layout, units: np.ndarray, index: np.ndarray, packing: _Pac
     return records.Machine(
         units,
         layout.nodes,
-        index,
+        lists,
         np.array(packing.phases, records.PHASE),
         np.array(packing.moves, records.MOVE),
         np.array(packing.processes, records.PROCESS),
@@ -229,13 +229,13 @@ class _Packing:
         self.variables.append((first_menu, causes))
 
     def standing(self, causes: Sequence[str]) -> records.Standing:
-        place, rows, index = {name: i for i, name in enumerate(causes)}, [], list[int]()
+        place, rows, lists = {name: i for i, name in enumerate(causes)}, [], list[int]()
         for first_menu, felt in self.variables:
-            first, stride = len(index), 1
+            first, stride = len(lists), 1
             for name, states in reversed(felt):
-                index += [place[name], stride]
+                lists += [place[name], stride]
                 stride *= len(states)
             free = any(last - start > 1 for start, last in self.menus[first_menu : first_menu + stride])
-            rows.append((first_menu, first, len(index), free, 0))
+            rows.append((first_menu, first, len(lists), free, 0))
         menus, options = np.array(self.menus, records.MENU), np.array(self.options, records.OPTION)
-        return records.Standing(np.array(rows, records.VARIABLE), menus, options, np.array(index, np.int64))
+        return records.Standing(np.array(rows, records.VARIABLE), menus, options, np.array(lists, np.int64))

@@ -29,18 +29,18 @@ class Stratum(NamedTuple):
 
 def split(plan: Plan) -> list[Stratum]:
     """Shared causes are fixed first, then the components' own conditions, the rarest first while the strata are few."""
-    variables, menus, options, index = plan.standing
+    variables, menus, options, lists = plan.standing
     most = max(4, min(MOST_STRATA, _UNITS_IN_ALL_STRATA // len(plan.machine.units)))
     causes, free = len(variables) - len(plan.machine.units), np.flatnonzero(variables["free"]).tolist()
 
     def choices(variable: int, fixed: np.ndarray) -> range | None:
         row = variables["first_menu"][variable]
         for at in range(variables["first_cause"][variable], variables["last_cause"][variable], 2):
-            cause = index[at]
+            cause = lists[at]
             if variables["free"][cause] and fixed[cause] < 0:
                 return None
             option = fixed[cause] if fixed[cause] >= 0 else menus["first_option"][variables["first_menu"][cause]]
-            row += options["state"][option] * index[at + 1]
+            row += options["state"][option] * lists[at + 1]
         return range(*menus[row].item())
 
     def rarity(variable: int) -> tuple[bool, float]:
@@ -70,7 +70,8 @@ def for_long_run(plan: Plan) -> list[Stratum]:
     for stratum in split(plan):
         rows = _trial(plan, stratum, (0.0,))
         warm_up, pace = rows[:, records.EVENTS].mean(), rows[:, records.PACE].mean()
-        outage = 2 * plan.outage_factor * rows[:, records.LONGEST].max()
+        outage = 2 * plan.outage_factor * float(rows[:, records.LONGEST].max())
+        outage = math.inf if math.isnan(outage) else outage
         # What is drawn once for each replication is best seen through many short ones.
         events = max(warm_up, 30.0) if stratum.drawn or outage == math.inf else max(4 * warm_up, _EVENTS_IN_WINDOW)
         length = float(events / pace) if pace > 0 else 1.0

@@ -63,10 +63,15 @@ class Warming:
             return settle, spread
         spells = self._spells(inside)
         turns = max(len(gate.members) for gate in standbys)
-        rotation = max(sum(spells[m][0] for m in gate.members if spells[m][0] < math.inf) for gate in standbys)
+        lives = [[spells[member][0] for member in gate.members] for gate in standbys]
+        # Two members without memory forget which of them ran first as fast as the weaker one fails.
+        lives = [[min(each)] * 2 if len(each) == 2 and not spread else each for each in lives]
+        rotation = max(sum(life for life in each if life < math.inf) for each in lives)
         most = _MOST_EVENTS_IN_ROTATION * len(members) / pace
         if 6 * rotation > most:
             block = self.model.gates[name]
+            if self.model.demand is not None:  # a small member may then fall short for as long as it runs
+                self.outage_factor = math.inf
             self.notes.append(
                 f"Changeovers in {block.path if block.helper else name} are so rare that the warm-up may not have "
                 "forgotten which member ran first."

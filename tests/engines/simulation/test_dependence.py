@@ -5,6 +5,8 @@ from scipy import integrate, stats
 
 import bnmaint
 from bnmaint.engines import simulation
+from bnmaint.engines.simulation.kernel import records
+from bnmaint.engines.simulation.plan import Planner
 
 PUMP = {"failure_rate": 0.05, "repair_rate": 0.1, "count": 2}
 
@@ -57,3 +59,15 @@ def test_load_multiplies_the_hazard_at_the_age_reached():
 def test_the_warm_up_forgets_which_member_ran_first(simulated):
     components = {"A": {"mttf": 1000, "mttr": 1, "capacity": 2}, "B": {"mttf": 3000, "mttr": 1, "capacity": 1}}
     simulated({"components": components, "system": {"standby": ["A", "B"]}, "demand": 2}, 0.75, 3e-3)
+
+
+def test_changeovers_too_rare_to_warm_up_are_reported():
+    components = {name: {"mttf": 1e4, "mttr": 0.01, "count": 2} for name in "AB"}
+    system = {"standby": [{"parallel": ["A"]}, {"parallel": ["B"]}]}
+    plan = Planner(bnmaint.load({"components": components, "system": system}), records.WINDOW).plan()
+    assert "which member ran first" in plan.notes[0]
+
+
+def test_a_long_queue_for_crews(simulated):
+    document = {"components": {"P": {**PUMP, "count": 5}}, "system": {"parallel": ["P"], "repair_crews": 2}}
+    simulated(document, birth_and_death(2.5, 1, 0.75, 0.5, 0.25))

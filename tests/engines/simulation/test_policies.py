@@ -55,6 +55,18 @@ def test_block_replacement_against_the_erlang_renewal_function(simulated):
     check_cycle(simulated, component, 8, 2 - (1 - math.exp(-8)) / 4, 1)
 
 
+def test_a_life_so_sharp_that_its_hazard_overflows(simulated):
+    component = unit({"kind": "block", "interval": 35}, {"weibull": {"shape": 1000, "scale": 10}})
+    check_cycle(simulated, component, 35, 3, 1)
+
+
+def test_stops_of_no_length_count_and_cost():
+    answer = simulation.evaluate(bnmaint.load(alone(unit({}, times={}))))
+    assert answer.unavailability == 0 and answer.interval[0] < 1
+    assert answer.failure_frequency == pytest.approx(1 / (10 * math.gamma(1.5)), rel=0.01)
+    assert answer.costs.corrective == pytest.approx(50 * answer.failure_frequency)
+
+
 def test_minimal_repair_overhauls_and_imperfect_work(simulated):
     check_cycle(simulated, unit({"kind": "minimal_repair", "interval": 12}), 12, 1.44, 1)
     costs = {**COSTS, "renewal": 30}

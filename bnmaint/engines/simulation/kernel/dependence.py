@@ -26,26 +26,26 @@ def call_or_release_crew(unit: Any, phase: Any, crew: Any, clock: Any) -> None:
 
 
 @part
-def _send_crew(units: np.ndarray, index: np.ndarray, gate: Any, which: int) -> int:
+def _send_crew(units: np.ndarray, lists: np.ndarray, gate: Any, which: int) -> int:
     """Give a free crew to the component that has waited longest, and return that component, or NONE."""
     first = NONE
     if gate.busy < min(gate.crews, gate.calls):
         for at in range(gate.first_below, gate.last_below):
-            unit = units[index[at]]
+            unit = units[lists[at]]
             if unit.ticket and not unit.served and unit.crew == which:
-                first = index[at] if first < 0 or unit.ticket < units[first].ticket else first
+                first = lists[at] if first < 0 or unit.ticket < units[first].ticket else first
         units[first].served = 1
         gate.busy += 1
     return first
 
 
 @part
-def _pass_down(nodes: np.ndarray, index: np.ndarray, gate: Any) -> None:
+def _pass_down(nodes: np.ndarray, lists: np.ndarray, gate: Any) -> None:
     """A member that two gates of the block share goes at the faster pace."""
     strain = math.exp(gate.load_sharing * (gate.size / gate.ups - 1)) if gate.load_sharing and gate.ups else 1.0
     for at in range(gate.first_member, gate.first_member + gate.size):
-        member = nodes[index[at]]
-        idle = gate.kind == STANDBY and index[at] != gate.running
+        member = nodes[lists[at]]
+        idle = gate.kind == STANDBY and lists[at] != gate.running
         member.speed = max(member.speed, gate.speed * (gate.dormant if idle else 1.0))
         member.load = max(member.load, gate.load * (strain if member.value > 0 else 1.0))
 
@@ -66,7 +66,7 @@ def _set_pace(machine: Any, which: int) -> None:
 def pace_queue(machine: Any, changed: int) -> None:
     """With crews alone, an event touches only its own component and the next in line, however large the block."""
     units, crew = machine.units, machine.units[changed].crew
-    for which in (changed, _send_crew(units, machine.index, machine.nodes[crew], crew)):
+    for which in (changed, _send_crew(units, machine.lists, machine.nodes[crew], crew)):
         if which >= 0:
             _set_pace(machine, which)
 
@@ -74,15 +74,15 @@ def pace_queue(machine: Any, changed: int) -> None:
 @spliced
 def pace_block(machine: Any, block: Any) -> None:
     """Move the next event of each component whose pace has changed."""
-    nodes, index, units = machine.nodes, machine.index, machine.units
+    nodes, lists, units = machine.nodes, machine.lists, machine.units
     for at in range(block.first_inside, block.last_inside):
-        nodes[index[at]].speed = nodes[index[at]].load = 0.0
+        nodes[lists[at]].speed = nodes[lists[at]].load = 0.0
     block.speed = block.load = 1.0
     for at in range(block.first_inside, block.last_inside):
-        which = index[at]
+        which = lists[at]
         if which < len(units):
             _set_pace(machine, which)
         else:
-            _pass_down(nodes, index, nodes[which])
-            while _send_crew(units, index, nodes[which], which) >= 0:
+            _pass_down(nodes, lists, nodes[which])
+            while _send_crew(units, lists, nodes[which], which) >= 0:
                 pass

@@ -67,7 +67,7 @@ def draw_conditions(standing: Any, fixed: np.ndarray, seed: Any) -> float:
         variable = variables[i]
         row = variable.first_menu
         for at in range(variable.first_cause, variable.last_cause, 2):
-            row += variables[standing.index[at]].state * standing.index[at + 1]
+            row += variables[standing.lists[at]].state * standing.lists[at + 1]
         option, last = standing.menus[row].first_option, standing.menus[row].last_option
         if fixed[i] >= 0:
             option = fixed[i]

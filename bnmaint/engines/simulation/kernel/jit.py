@@ -15,22 +15,23 @@ from numba.extending import register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The loop allocates nothing, and counting references to its arrays would cost more than an event.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
+_WITHIN = {**_OPTIONS, "no_cpython_wrapper": True}
 
 
-def part(function: Function) -> Function:
+def part(function: Callable[..., Any]) -> Any:
     """Compiled with the loop, and for it alone: it has no wrapper through which Python could call it."""
-    return njit(forceinline=False, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return njit(forceinline=False, **_WITHIN)(function)
 
 
-def inlined(function: Function) -> Function:
+def inlined(function: Callable[..., Any]) -> Any:
     """A part that runs for every event."""
-    return njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return njit(forceinline=True, **_WITHIN)(function)
 
 
-def spliced(function: Function) -> Function:
+def spliced(function: Callable[..., Any]) -> Any:
     """A large part with one caller. It is written into that caller, and so optimised once rather than twice."""
-    return njit(inline="always", no_cpython_wrapper=True, **_OPTIONS)(function)
+    return njit(inline="always", **_WITHIN)(function)
 
 
 def shared(function: Function) -> Function:
@@ -38,7 +39,7 @@ def shared(function: Function) -> Function:
     return register_jitable(forceinline=False, **_OPTIONS)(function)
 
 
-def entry(function: Function) -> Function:
+def entry(function: Callable[..., Any]) -> Any:
     """Compiled on its first call, and cached. It releases the GIL, so threads run it on all cores."""
     try:
         return njit(cache=True, nogil=True, **_OPTIONS)(function)

@@ -127,7 +127,7 @@ def _build(digest: int) -> Callable[..., bool]:
         breaks, those that join a stop of the system, and the earliest event or mark. Each passes through the same
         lines, which keeps the compiled code small.
         """
-        units, nodes, index, queue, clock = machine.units, machine.nodes, machine.index, machine.queue, machine.clock[0]
+        units, nodes, lists, queue, clock = machine.units, machine.nodes, machine.lists, machine.queue, machine.clock[0]
         count, top = len(units), nodes[len(nodes) - 1]
         for replication in range(len(seeds)):
             row = rows[replication]
@@ -145,7 +145,7 @@ def _build(digest: int) -> Callable[..., bool]:
                 elif broken >= 0:
                     which, why = broken, r.BROKEN
                 elif chance < rules.last_opportunist:
-                    which, why = index[chance], r.OPPORTUNITY
+                    which, why = lists[chance], r.OPPORTUNITY
                     chance += 1
                     unit = units[which]
                     if not _may_join_stop(unit, machine.phases[unit.phase], machine.processes[unit.process], now):
@@ -170,7 +170,7 @@ def _build(digest: int) -> Callable[..., bool]:
                     value = enter(
                         machine, which, target, unit.since if starting else now, shared * (why == r.OPPORTUNITY)
                     )
-                    set_value(nodes, index, clock, which, value)
+                    set_value(nodes, lists, clock, which, value)
                     if unit.crew >= 0:
                         call_or_release_crew(unit, machine.phases[target], nodes[unit.crew], clock)
                     if events < count:

@@ -1,6 +1,6 @@
 """The model as flat arrays of records, which the loop reads and writes.
 
-A pair of fields such as `first_move` and `last_move` is a half-open range, of `Machine.index` unless an array bears
+A pair of fields such as `first_move` and `last_move` is a half-open range, of `Machine.lists` unless an array bears
 the name. Nodes are the components, in the order of `Machine.units`, then the gates, members first.
 """
 
@@ -63,7 +63,7 @@ LEVEL = _record("capacity", "chance mean")
 CLOCK = _record("dirty tickets", "now counted worth")  # `counted` and `worth` are discounted time and money
 
 # Standing conditions: the shared causes, then the components. The states of a variable's causes pick its menu.
-VARIABLE = _record("first_menu first_cause last_cause free state")  # `index` holds pairs of a cause and its stride
+VARIABLE = _record("first_menu first_cause last_cause free state")  # `lists` holds pairs of a cause and its stride
 MENU = _record("first_option last_option")
 OPTION = _record("state", "chance")  # a component's state is a process
 
@@ -71,7 +71,7 @@ OPTION = _record("state", "chance")  # a component's state is a process
 class Machine(NamedTuple):
     units: np.ndarray
     nodes: np.ndarray
-    index: np.ndarray
+    lists: np.ndarray
     phases: np.ndarray
     moves: np.ndarray
     processes: np.ndarray
@@ -85,7 +85,7 @@ class Standing(NamedTuple):
     variables: np.ndarray
     menus: np.ndarray
     options: np.ndarray
-    index: np.ndarray
+    lists: np.ndarray
 
 
 class Rules(NamedTuple):

@@ -52,18 +52,18 @@ def _take_lowest(nodes: np.ndarray, clock: Any) -> int:
 
 
 @inlined
-def set_value(nodes: np.ndarray, index: np.ndarray, clock: Any, which: int, value: int) -> None:
+def set_value(nodes: np.ndarray, lists: np.ndarray, clock: Any, which: int, value: int) -> None:
     """Give a node its capacity, and keep its parents' counts of their members."""
     node = nodes[which]
     old = node.value
     if value != old:
         node.value = value
         for at in range(node.first_parent, node.last_parent):
-            parent = nodes[index[at]]
+            parent = nodes[lists[at]]
             parent.ups += int(value > 0) - int(old > 0)
             parent.unlimited += (value >> UNLIMITED_BIT) - (old >> UNLIMITED_BIT)
             parent.total += (value & (UNLIMITED - 1)) - (old & (UNLIMITED - 1))
-            mark_dirty(nodes, clock, index[at])
+            mark_dirty(nodes, clock, lists[at])
 
 
 @part
@@ -99,16 +99,16 @@ def _widen(arcs: np.ndarray, junctions: np.ndarray, gate: Any) -> int:
 
 
 @part
-def _greatest_flow(nodes: np.ndarray, index: np.ndarray, arcs: np.ndarray, junctions: np.ndarray, gate: Any) -> int:
+def _greatest_flow(nodes: np.ndarray, lists: np.ndarray, arcs: np.ndarray, junctions: np.ndarray, gate: Any) -> int:
     if gate.joined:  # the last search ended on an unlimited path, which most events leave whole
         arc = junctions[gate.first_junction + 1].via
-        while arc >= 0 and nodes[index[gate.first_member + (arc - gate.first_arc) // 2]].value == UNLIMITED:
+        while arc >= 0 and nodes[lists[gate.first_member + (arc - gate.first_arc) // 2]].value == UNLIMITED:
             arc = junctions[arcs[arc ^ 1].head].via
         if arc < 0:
             return UNLIMITED
     for link in range(gate.size):
         arc = gate.first_arc + 2 * link
-        arcs[arc].room = arcs[arc + 1].room = nodes[index[gate.first_member + link]].value
+        arcs[arc].room = arcs[arc + 1].room = nodes[lists[gate.first_member + link]].value
     flow, amount = 0, 1
     while 0 < amount < UNLIMITED:
         amount = _widen(arcs, junctions, gate)
@@ -118,21 +118,21 @@ def _greatest_flow(nodes: np.ndarray, index: np.ndarray, arcs: np.ndarray, junct
 
 
 @part
-def _change_over(nodes: np.ndarray, index: np.ndarray, units: np.ndarray, phases: np.ndarray, gate: Any) -> int:
+def _change_over(nodes: np.ndarray, lists: np.ndarray, units: np.ndarray, phases: np.ndarray, gate: Any) -> int:
     """Find a standby gate's running member. Returns a component that a failed changeover breaks first, or NONE."""
     if gate.running >= 0 and nodes[gate.running].value > 0:
         return NONE
     if gate.breaking < 0 or nodes[gate.breaking].value == 0:
         called = NONE
         for at in range(gate.first_member + gate.size - 1, gate.first_member - 1, -1):
-            called = index[at] if nodes[index[at]].value > 0 else called
+            called = lists[at] if nodes[lists[at]].value > 0 else called
         gate.breaking = NONE
         if called < 0 or gate.running < 0 or uniform(gate) < gate.switch:
             gate.running = called
             return NONE
         gate.breaking, gate.cursor = called, nodes[called].first_below
     while gate.cursor < nodes[gate.breaking].last_below:
-        unit = index[gate.cursor]
+        unit = lists[gate.cursor]
         gate.cursor += 1
         phase = phases[units[unit].phase]
         if phase.capacity > 0 and phase.first_break < phase.last_break:
@@ -144,7 +144,7 @@ def _change_over(nodes: np.ndarray, index: np.ndarray, units: np.ndarray, phases
 @spliced
 def propagate(machine: Any) -> int:
     """Work out the dirty gates. Returns NONE when done, or a component that must break before it can go on."""
-    nodes, index, clock = machine.nodes, machine.index, machine.clock[0]
+    nodes, lists, clock = machine.nodes, machine.lists, machine.clock[0]
     while clock.dirty:
         which = _take_lowest(nodes, clock)
         gate = nodes[which]
@@ -153,16 +153,16 @@ def propagate(machine: Any) -> int:
             value = (gate.total if adding else UNLIMITED) * (gate.ups >= gate.least)
             if gate.kind == SERIES and gate.unlimited < gate.size and value > 0:
                 for at in range(gate.first_member, gate.first_member + gate.size):
-                    value = min(value, nodes[index[at]].value)
+                    value = min(value, nodes[lists[at]].value)
         elif gate.kind == NETWORK:
-            value = _greatest_flow(nodes, index, machine.arcs, machine.junctions, gate)
+            value = _greatest_flow(nodes, lists, machine.arcs, machine.junctions, gate)
         elif gate.kind == STANDBY:
-            broken = _change_over(nodes, index, machine.units, machine.phases, gate)
+            broken = _change_over(nodes, lists, machine.units, machine.phases, gate)
             if broken >= 0:
                 mark_dirty(nodes, clock, which)
                 return broken
             value = nodes[gate.running].value if gate.running >= 0 else 0
         else:
             value = UNLIMITED * ((gate.size - gate.ups) & 1 == (gate.kind == NOT))
-        set_value(nodes, index, clock, which, UNLIMITED if gate.logic and value > 0 else value)
+        set_value(nodes, lists, clock, which, UNLIMITED if gate.logic and value > 0 else value)
     return NONE

@@ -111,15 +111,15 @@ def next_phase(machine: Any, unit: Any, why: int) -> int:
 
 
 @spliced
-def enter(machine: Any, index: int, target: int, now: float, shared: float) -> int:
+def enter(machine: Any, which: int, target: int, now: float, shared: float) -> int:
     """Start a phase, and give its capacity. `shared`, when above 0, is the random length of a stop that it joins."""
-    unit, phase, clock = machine.units[index], machine.phases[target], machine.clock[0]
+    unit, phase, clock = machine.units[which], machine.phases[target], machine.clock[0]
     variate = exponential(unit)
     variate = shared if shared > 0 else variate
     unit.phase, unit.since, unit.variate = target, now, variate
     unit.corrective += phase.corrective * clock.worth
     unit.preventive += phase.preventive * clock.worth
-    unit.downtime += (clock.counted - unit.down_since) * (machine.nodes[index].value == 0)
+    unit.downtime += (clock.counted - unit.down_since) * (machine.nodes[which].value == 0)
     unit.down_since = clock.counted
     if phase.kind == EXPONENTIAL:
         unit.work = variate * phase.mean
@@ -128,5 +128,5 @@ def enter(machine: Any, index: int, target: int, now: float, shared: float) -> i
     else:
         unit.work = phase.mean if phase.kind == FIXED else variate
     plain = unit.block < 0 and phase.kind != AGING
-    schedule(machine.queue, index, now + unit.work if plain else due(unit, phase, machine.processes[unit.process]))
+    schedule(machine.queue, which, now + unit.work if plain else due(unit, phase, machine.processes[unit.process]))
     return phase.capacity
