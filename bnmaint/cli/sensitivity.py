@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -32,5 +32,12 @@ def sensitivity(
 
     Example: bnmaint sensitivity compressor_house --sweep types.compressor.logistics.no_spare --target 0.98
     """
-    asked = {"swing": swing, "sweep": sweep, "from_": from_, "to": to, "points": points, "target": target}
+    asked: dict[str, Any] = {
+        "swing": swing,
+        "sweep": sweep,
+        "from_": from_,
+        "to": to,
+        "points": points,
+        "target": target,
+    }
     run(lambda: bnmaint.sensitivity(**options.variant(model, scenario, settings, at, top_gate), **asked), as_json, plot)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -28,5 +28,11 @@ def uncertainty(
 
     Example: bnmaint uncertainty compressor_house --samples 20000
     """
-    asked = {"samples": samples, "seed": seed, "workers": workers, "cluster": cluster, "progress": show_progress}
+    asked: dict[str, Any] = {
+        "samples": samples,
+        "seed": seed,
+        "workers": workers,
+        "cluster": cluster,
+        "progress": show_progress,
+    }
     run(lambda: bnmaint.uncertainty(**options.variant(model, scenario, settings, at, top_gate), **asked), as_json, plot)

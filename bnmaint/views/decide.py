@@ -37,9 +37,9 @@ def page(result: Advice) -> Page:
 def _method(result: Advice) -> Iterator[str]:
     count, firmness = result.space.combinations, result.robustness
     if not result.exhaustive:
-        total = f"{count:,}" if count < 10**15 else f"about 10^{len(str(count)) - 1}"
+        total = f"{count:,}" if count < 10**15 else f"over 10^{len(str(count)) - 1}"
         yield (
-            f"The {total} combinations are past the limit, so a search priced {len(result.ranked.plans):,} of them: "
+            f"There are {total} combinations, past the limit, so a search priced {len(result.ranked.plans):,}: "
             "the result is not proved. --limit raises it."
         )
     elif result.space.menus:

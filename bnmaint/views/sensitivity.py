@@ -105,7 +105,7 @@ def _conclusion(result: Sensitivity) -> str:
     if result.sweep:
         solved = [point for point in result.sweep.points if not math.isnan(point.availability)]
         worst, best = (pick(solved, key=lambda point: point.unavailability) for pick in (max, min))
-        if worst.unavailability == best.unavailability:
+        if math.isclose(worst.unavailability, best.unavailability, rel_tol=1e-13):
             return f"Availability does not change with {result.sweep.path} over this range."
         low, high = (f"{availability(x.availability, x.unavailability)} at {number(x.value)}" for x in (worst, best))
         return f"Over these points of {result.sweep.path}, availability goes from {low} to {high}."

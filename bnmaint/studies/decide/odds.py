@@ -107,7 +107,7 @@ def odds(chooser: Chooser, ranked: Priced, priors: Mapping[str, Prior], samples:
         notes.append(
             f"The probabilities are among the {len(plans):,} plans nearest to the best; fewer samples allow more."
         )
-    means = sum(part.by_plan for part in parts) / np.float64(valid)
+    means = np.sum([part.by_plan for part in parts], axis=0) / valid
     chances = [Chance(pricing.space.choices(plans, row), *each) for row, each in enumerate(means.tolist())]
     aimed = means[:, [2, 4] if goal.aim == "cost" else [4, 2]]
     regret = max(aimed[:, 0].min() - sum(part.least for part in parts) / valid, 0.0)

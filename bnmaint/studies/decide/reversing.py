@@ -84,7 +84,7 @@ def _levers(pricing: Pricing, plans: Plans) -> list[Lever]:
     forms = pricing.forms_of(plans.picks)
     for form in forms:
         found.update(levers(form.written))
-    own, named = [], set()
+    own, named = [], set[str]()
     for column, (decision, options) in enumerate(space.menus.items()):
         for pick in np.unique(plans.picks[:, column]) if space.decisions[decision].vary is None else ():
             option, numbers = options[pick], pricing.model.numbers

@@ -54,8 +54,8 @@ def _as_written(model: Model, found: Forcing) -> Forcing:
     """The rows of the model's own components, without those of the blocks that stand for them."""
     place = {name: i for i, name in enumerate(found.names)}
     rows = [place[name] for name in model.components]
-    arrays = {key: value[rows] for key, value in found._asdict().items() if isinstance(value, np.ndarray)}
-    return found._replace(names=tuple(model.components), **arrays)
+    fields = (each[rows] if isinstance(each, np.ndarray) else each for each in found)
+    return Forcing._make(fields)._replace(names=tuple(model.components))
 
 
 def _causes(component: Instance) -> list[tuple[str, str, str]]:

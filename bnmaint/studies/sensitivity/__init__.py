@@ -67,7 +67,7 @@ class Sensitivity(Result):
         return self.target is None or self.target_met or any(each.needed is not None for each in self.crossings)
 
     def _content(self) -> Mapping[str, Any]:
-        content = {
+        content: dict[str, Any] = {
             "availability": self.availability,
             "unavailability": self.unavailability,
             "method": self.method,
@@ -124,7 +124,8 @@ def sensitivity(
         slopes = _slopes(solver, movable, up, down)
         strongest = _strongest(movable, slopes)
         bars = tornado(solver, strongest, swing, down)[:BARS]
-        swept, met, found = None, False, ()
+        swept, met = None, False
+        found: tuple[Crossing, ...] = ()
         if sweep is not None:
             sweep = canonical(model, sweep)
             solver = Solver(model.pinned([sweep]))

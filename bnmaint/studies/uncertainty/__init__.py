@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 
 from bnmaint.engines.interface import Progress
 from bnmaint.engines.parallel import check_options
-from bnmaint.errors import ModelError, Unsupported, listing
+from bnmaint.errors import ModelError, ModelWarning, listing
 from bnmaint.model.loading import load
 from bnmaint.model.model import Model
 from bnmaint.studies.batch import Solver, reshapes, without_simulation
@@ -103,8 +104,9 @@ def uncertainty(
             case = _case(written.variant(name, set, at), set, at)
             Solver(case.model).as_written()
             cases[name] = case
-        except Unsupported as refusal:
-            notes.append(f"The scenario {name} is left out, having no exact figures. {refusal}")
+        except ModelError as refusal:
+            notes.append(f"The scenario {name} is left out, having no exact figures: {refusal.problems[0]}")
+            warnings.warn(notes[-1], ModelWarning, stacklevel=2)
     samples = _how_many(cases, samples)
     drawn = {path: model.uncertain[path] for case in cases.values() for path in case.drawn}
     sampler = Sampler(drawn, samples, seed)

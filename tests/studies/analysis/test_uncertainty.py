@@ -72,6 +72,12 @@ def test_scenarios_meet_the_same_draws_and_settle_what_they_set():
     assert (found["same"].probability_better, found["same"].probability_worse) == (0, 0)
 
 
+def test_a_scenario_that_cannot_be_solved_is_left_out_with_a_warning():
+    scenarios = {"unrepaired": {"set": {"components.B": {"mttf": 100}}}}
+    with pytest.warns(bnmaint.ModelWarning, match="unrepaired is left out.*never repaired"):
+        assert bnmaint.uncertainty({**SERIES, "scenarios": scenarios}, samples=10).scenarios == {}
+
+
 def test_a_number_that_is_set_is_not_drawn():
     result = bnmaint.uncertainty(SERIES, set={A: 0.5})
     assert (result.availability.p05, result.availability.p95) == pytest.approx((0.405, 0.495), abs=0.001)
