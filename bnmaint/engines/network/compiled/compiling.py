@@ -12,13 +12,15 @@ from bnmaint.engines.network.compiled.circuit import Circuit, Part, Probe
 from bnmaint.engines.network.compiled.forced import force_blocks
 from bnmaint.engines.network.compiled.layout import Layout
 from bnmaint.engines.network.compiled.levels import DOWN_UP, Levels, Reach, Scale, Verdict
+from bnmaint.engines.network.compiled.meshes import Mesh
 from bnmaint.engines.network.compiled.modules import Member, Modules
 from bnmaint.engines.network.compiled.passes import Passes
 from bnmaint.engines.network.compiled.tallies import is_logical
 from bnmaint.engines.network.diagrams import find_modules, has_repeats, simplify
 from bnmaint.engines.network.diagrams.modules import gates_below
+from bnmaint.errors import Unsupported
 from bnmaint.model.model import Model
-from bnmaint.model.parts import SYSTEM, Gate
+from bnmaint.model.parts import SYSTEM, Capacity, Gate
 
 
 class Request(NamedTuple):
@@ -46,8 +48,13 @@ def plan_for(model: Model, request: Request) -> Plan:
     layout = Layout.of(model)
     plan = layout.recall(request)
     if plan is None:
-        plan = _Compiler(model, layout, request).plan()
+        try:
+            plan = _Compiler(model, layout, request).plan()
+        except Unsupported as refusal:  # a refusal may have taken a while too
+            plan = type(refusal)(*refusal.problems)
         layout.remember(request, plan)
+    if isinstance(plan, Unsupported):
+        raise type(plan)(*plan.problems)
     return plan
 
 
@@ -88,7 +95,7 @@ class _Compiler:
             targets = np.arange(root.step.states)[:, None].repeat(circuit.sizes[condition], axis=1)
             root = circuit.apply(circuit.table(targets, len(targets)), root.levels, root, circuit.priors[condition])
         verdict = Verdict.of(root.levels, self._scale, self._model.demand)
-        meshed = any(hasattr(step.kernel, "diagram") for step in circuit.steps)
+        meshed = any(isinstance(step.kernel, Mesh) for step in circuit.steps)
         return Plan(Passes(circuit.steps, root), circuit.probes, self._scale, root.levels, verdict, meshed)
 
     def _divide(self) -> tuple[set[str], dict[str, Mapping[str, Gate]], dict[str, int]]:
@@ -140,7 +147,7 @@ class _Compiler:
             levels = Levels.of([capacity], self._scale.ceiling) if name in measured else DOWN_UP
             self._ready[name] = circuit.certain(levels, int(capacity > 0))
 
-    def _levels(self, capacities: tuple[float, ...], measured: bool) -> tuple[Levels, np.ndarray | None]:
+    def _levels(self, capacities: tuple[Capacity, ...], measured: bool) -> tuple[Levels, np.ndarray | None]:
         """A component's levels, and which one each state of its leaf is, if they are not the same."""
         key = id(capacities), measured
         if key not in self._layouts:

@@ -55,6 +55,8 @@ def schedule(outlines: tuple[Outline, ...], sizes: tuple[tuple[str, int], ...], 
         cells = math.prod(size[name] for name in {name for place in places for name in live[place][0]})
         return cells * _BATCH_WEIGHT ** sum(any(live[place][axis] for place in places) for axis in (1, 2))
 
+    costs = {name: weight(*places) for name, places in holders.items() if name not in keep}
+
     def multiply(places: Sequence[int]) -> None:
         total, *others = sorted(places, key=weight)
         for other in others or [0]:
@@ -66,15 +68,17 @@ def schedule(outlines: tuple[Outline, ...], sizes: tuple[tuple[str, int], ...], 
             for name in names:
                 holders[name] = holders[name] - {total, other} | {product}
                 if len(holders[name]) == 1 and name not in keep:
-                    del holders[name]
+                    del holders[name], costs[name]
             left_over = tuple(name for name in names if name in holders)
             steps.append((total, other, left_over))
             live[product], total = (left_over, left[1] or right[1], left[2] or right[2]), product
+        costs.update({name: weight(*holders[name]) for name in live[total][0] if name in costs})
 
-    while waiting := [name for name in holders if name not in keep]:
-        places = sorted(holders[min(waiting, key=lambda name: weight(*holders[name]))])
-        by_member, others = ([place for place in live if live[place][1] == side] for side in (True, False))
+    while costs:
+        places = sorted(holders[min(costs, key=costs.__getitem__)])
         mixing = all(any(live[place][axis] for place in places) for axis in (1, 2))
+        by_member = [place for place in live if live[place][1]] if mixing else []
+        others = [place for place in live if not live[place][1]] if mixing else []
         apart = mixing and not any(live[place][2] for place in by_member)
         if apart and max(weight(*by_member), weight(*others)) <= _FEW_CELLS * _BATCH_WEIGHT:
             # All that changes with the member, times all that changes with the sample, is one product of matrices.

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from bnmaint.engines.interface import Answer, Costs, UpDown
-from bnmaint.engines.network.compiled.compiling import Request
+from bnmaint.engines.network.compiled import limits
+from bnmaint.engines.network.compiled.compiling import Request, plan_for
 from bnmaint.engines.network.compiled.inference import Inference, Run, by_member
 from bnmaint.engines.network.compiled.motifs import Motifs
 from bnmaint.errors import Unsupported
@@ -33,7 +34,7 @@ def evaluate(model: Model) -> Answer:
         figures["mean_shortfall"] = float(run.plan.verdict.shortfall @ run.law[:, 0])
     if model.has_capacities:
         try:
-            figures |= _distribution(inference.run(Request("all")))
+            figures |= _distribution(inference)
         except Unsupported:
             notes.append(
                 "The capacity distribution is past the compiled engine's limits, and is left out with its mean."
@@ -59,7 +60,9 @@ def _components(inference: Inference, weights: list[np.ndarray]) -> dict[str, Up
     return figures
 
 
-def _distribution(run: Run) -> dict[str, Any]:
+def _distribution(inference: Inference) -> dict[str, Any]:
+    limits.require(plan_for(inference.model, Request("all")).levels.states, limits.MOST_LEVELS, "levels")
+    run = inference.run(Request("all"))
     possible = run.law[:, 0] > 0
     capacities, chances = run.plan.scale.capacities(run.plan.levels)[possible], run.law[possible, 0] / run.total[0]
     return {

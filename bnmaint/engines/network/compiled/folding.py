@@ -74,7 +74,7 @@ class Folder:
 
     def _eliminate(self, gather: Gather, members: Sequence[Part]) -> Part:
         """Sum out each condition that ends in this gate, the cheapest first, by joining the parts that hold it."""
-        circuit, members = self._circuit, self._by_scope(gather, members)
+        circuit, members = self._circuit, self._by_scope(gather, members) if len(members) > 2 else members
         if len(members) <= 2:
             return circuit.close(gather(members))
         parts = dict(enumerate(members))
@@ -118,9 +118,9 @@ class Folder:
 
     def _add_up(self, parts: Sequence[Part]) -> Part:
         """Like parts in halves, which numpy does at once; then the smallest first, which keeps the sums short."""
-        add = partial(self._sum, ceiling=self._ceiling)
         if len(parts) == 2:
-            return add(*parts)
+            return self._sum(parts[0], parts[1], self._ceiling)
+        add = partial(self._sum, ceiling=self._ceiling)
         alike: dict[Levels, list[Part]] = {}
         for part in parts:
             alike.setdefault(part.levels, []).append(part)
@@ -155,7 +155,7 @@ class Folder:
         unit = math.gcd(*(ours[:2] if isinstance(ours, range) else ours), *theirs) or 1
         size = min(ours[-1] + theirs[-1], ceiling - 1) // unit + 1
         if pairs <= _FEW_PAIRS or size > 2 * pairs:
-            limits.require(pairs, limits.MOST_TABLE_CELLS, "cells in one table")
+            limits.require(pairs, limits.MOST_LEVELS, "levels in one sum of capacities")
             sums = np.add.outer(left.levels.values(ceiling), right.levels.values(ceiling))
             self._known[key] = self._tabled(np.minimum(sums, ceiling), ceiling)
         elif isinstance(ours, range):

@@ -19,9 +19,15 @@ from bnmaint.errors import ModelError, Unsupported
 from bnmaint.model.model import Model
 from bnmaint.model.numbers import Values
 from bnmaint.model.parts import SYSTEM, Group, Instance
+from bnmaint.model.shapes import Aging, Cycle, Solved
 
 LEAST_PLAIN = 1e-200  # with evidence at least this likely, whatever underflows is too small to show in a posterior
 _MOTIF_CELLS, _MOST_MEMBERS = 1 << 25, 1 << 14  # in one batch of motifs
+_IN_A_MOTIF = "the nodes of this motif are too entangled", "Give them fewer parents"
+_IN_THE_STRUCTURE = (
+    "the shared causes, repeated names or capacities combine in too many ways",
+    "Round the capacities, merge some causes, or use `evaluate --engine simulation`",
+)
 
 
 @contextmanager
@@ -30,13 +36,8 @@ def located(model: Model, about: Instance | None = None) -> Iterator[None]:
     try:
         yield
     except TooLarge as limit:
-        what = (
-            "this motif's nodes are too entangled"
-            if about
-            else "the shared causes or the capacities combine in too many ways"
-        )
-        advice = "split its widest table" if about else "try --engine simulation"
-        reason = f"{what}: the compiled engine would pass its limit of {limit}; {advice}"
+        cause, advice = _IN_A_MOTIF if about else _IN_THE_STRUCTURE
+        reason = f"{cause}: the compiled engine would pass its limit of {limit}. {advice}"
         raise Unsupported(model.problem(reason, about)) from None
     except ModelError as error:
         if any(problem.file or problem.key for problem in error.problems):
@@ -118,15 +119,12 @@ class Inference:
             costs = [motifs.rate(cost) for cost in motifs.output.costs]
             return np.stack(np.broadcast_arrays(*costs)) if costs else None
 
-        priced = {index: self.each(index, rates) for index in self.priced()}
+        priced = {index: self.each(index, rates) for index, group in self.layout.components if has_costs(group)}
         if not priced:
             return None
         weights = adjoints()
         totals = [(rate * weights[index]).sum(axis=tuple(range(1, rate.ndim - 1))) for index, rate in priced.items()]
         return sum(totals, np.zeros((2, self.values.samples)))
-
-    def priced(self) -> list[int]:
-        return [index for index, group in self.layout.components if has_costs(group)]
 
     def run(self, request: Request | None = None, keep: bool = False) -> Run:
         """The forward pass, on logarithms if the evidence is too unlikely for plain numbers."""
@@ -144,8 +142,7 @@ class Inference:
 
 
 def has_costs(group: Group) -> bool:
-    process = group.shape.process
-    return hasattr(process, "means") or hasattr(process, "solve")
+    return isinstance(group.shape.process, Cycle | Aging | Solved)
 
 
 class Run:

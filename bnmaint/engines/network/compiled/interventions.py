@@ -72,13 +72,12 @@ def _components(
         down = down * ~working[spread]
     else:
         up, down = 1.0 * working[spread], 1.0 * ~working[spread]
-    if_up, if_down = by_member(forced * up), by_member(forced * down)
-    birnbaum = by_member(slopes * down) - by_member(slopes * up)
+    never_down = np.where(working.all(axis=0), np.nan, 0.0)  # it has no such state, so it cannot be forced there
+    if_up, if_down = by_member(forced * up), by_member(forced * down) + never_down
+    birnbaum = by_member(slopes * down) - by_member(slopes * up) + never_down
     gain = by_member(slopes * law) - by_member(slopes * up)
     chances = [by_member(law * weight * ~working[spread]) / by_member(law * weight) for weight in weights]
-    figures = np.stack([if_down, if_up, birnbaum, gain, *chances])
-    figures[np.ix_([0, 2], working.all(axis=0))] = np.nan  # it has no state in which it is down
-    return figures
+    return np.stack([if_down, if_up, birnbaum, gain, *chances])
 
 
 def _removals(inference: Inference, forced: Adjoints, slopes: Adjoints) -> Iterator[tuple[str, Removal]]:

@@ -7,6 +7,7 @@ from bnmaint.errors import Unsupported
 MOST_CELLS = 1 << 26  # numbers held at once by one pass, for one sample
 MOST_WORK = 1 << 32  # multiplications in one pass, for one sample
 MOST_TABLE_CELLS = 1 << 22  # of one table, within a motif or between two parts of the structure
+MOST_LEVELS = 1 << 20  # of a capacity distribution, and of a sum of capacities that lie on no regular grid
 MOST_STORED_CELLS = 1 << 25  # of all the structure's tables together
 
 

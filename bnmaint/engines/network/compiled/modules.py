@@ -67,7 +67,7 @@ class Modules:
         names = {name: self._enter(member) for name, member in members.items()}
         for name, gate in gates.items():
             self._gates[name] = replace(gate, members=tuple(names.get(each, each) for each in gate.members))
-        return self._wait_or_finish(next(reversed(gates)), list(members.values()))
+        return self._wait_or_finish(list(gates)[-1], list(members.values()))
 
     def finish(self, member: Member) -> Part:
         if isinstance(member, Part):
@@ -117,7 +117,7 @@ class Modules:
         watch: Collection[str],
         binary: bool,
     ) -> list[sweeps.Move]:
-        top, orders = next(reversed(gates)), Orders(self._circuit, gates, inputs, binary)
+        top, orders = list(gates)[-1], Orders(self._circuit, gates, inputs, binary)
         base = Diagram(gates, top, inputs).inputs if binary and has_repeats(gates) else structural_order(gates)
         failures: list[Unsupported] = []
         for order in orders.from_base(base):

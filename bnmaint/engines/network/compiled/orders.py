@@ -18,7 +18,7 @@ _CAPACITY_BITS, _JUNCTION_BITS = 3.0, 1.5  # rough sizes of what an open gate or
 def structural_order(gates: Mapping[str, Gate]) -> list[str]:
     """Depth first from the last gate; within a gate, the gates before the inputs, and links along the network."""
     seen: dict[str, None] = {}
-    pending = [next(reversed(gates))]
+    pending = [list(gates)[-1]]
     while pending:
         name = pending.pop()
         if name in gates and name not in seen:

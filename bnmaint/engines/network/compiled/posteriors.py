@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from bnmaint.model.model import Model, NodeRef
 from bnmaint.model.parts import HELPER_MARK, SYSTEM, Gate
 from bnmaint.model.shapes import OUTPUT, UP_DOWN
 
+_WITHOUT_BLOCKS = "The blocks are left out: there are too many to diagnose at once. Name those wanted."
 _COARSE = "."  # in place of a node's local name: up or down, for an output with finer states
 
 
@@ -31,29 +33,43 @@ def query(
     do: Mapping[str, str] | None = None,
 ) -> Posteriors:
     """The posteriors of `nodes`, keyed as they are named; with None, of all of `model.nodes()`."""
-    if nodes is not None or given or do:
-        return _query(model, nodes, given, do)
-    layout = Layout.of(model)  # every diagnosis is read beside these
-    if layout.priors is None:
-        layout.priors = _query(model, None, None, None)
-    return layout.priors
+    if nodes is not None:
+        return _query(model, {name: model.node(name) for name in nodes}, None, given or {}, do or {})
+    layout, plain = Layout.of(model), not given and not do
+    if plain and layout.priors is not None:  # every diagnosis is read beside these
+        return layout.priors
+    blocks = model.blocks
+    try:
+        found = _query(model, {}, blocks, given or {}, do or {})
+    except Unsupported:
+        if len(blocks) == 1:
+            raise
+        found = _query(model, {}, [SYSTEM], given or {}, do or {})
+        found = replace(found, notes=(*found.notes, _WITHOUT_BLOCKS))
+    if plain:
+        layout.priors = found
+    return found
 
 
 def _query(
-    model: Model, nodes: Sequence[str] | None, given: Mapping[str, str] | None, do: Mapping[str, str] | None
+    model: Model,
+    refs: Mapping[str, NodeRef],
+    blocks: Sequence[str] | None,
+    given: Mapping[str, str],
+    do: Mapping[str, str],
 ) -> Posteriors:
+    """Of `refs`; or, with `blocks`, of those and of every node of a component or a shared cause."""
     question = Question(model, given, do)
-    refs = {name: model.node(name) for name in nodes or ()}
-    blocks = model.blocks if nodes is None else [ref.name for ref in refs.values() if isinstance(ref.owner, Gate)]
     inference = Inference(model, model.numbers.vary(), question)
-    backward = nodes is None or any(ref.name != SYSTEM for ref in refs.values())
-    run = _run(inference, blocks, backward)
+    watched = blocks or [ref.name for ref in refs.values() if isinstance(ref.owner, Gate)]
+    backward = bool(blocks) or any(ref.name != SYSTEM for ref in refs.values())
+    run = inference.run(question.request(watched), backward)
     if not run.possible[0]:
-        facts = listing(f"{name}={state}" for name, state in (given or {}).items())
+        facts = listing(f"{name}={state}" for name, state in given.items())
         after = " after the interventions" if do else ""
         raise ModelError(model.problem(f"the evidence is impossible{after}: {facts} has probability 0"))
     system = UpDown(float(run.up[0]), float(run.down[0]))
-    laws = {SYSTEM: dict(zip(UP_DOWN, system, strict=True))}
+    laws = {SYSTEM: system._asdict()}
     laws |= {name: {"up": float(up), "down": float(not up)} for name, up in question.do.items()}
     found: Mapping[str, Law] = dict.fromkeys(refs, laws[SYSTEM])
     if backward:
@@ -61,21 +77,8 @@ def _query(
             adjoints = run.backward()
             laws |= _blocks(run, adjoints)
         weights = run.weights(adjoints)
-        found = _all(inference, weights, laws, blocks) if nodes is None else _some(inference, weights, laws, refs)
+        found = _all(inference, weights, laws, blocks) if blocks else _some(inference, weights, laws, refs)
     return Posteriors(system, float(run.evidence[0]), found, inference.layout.method, _notes(run))
-
-
-def _run(inference: Inference, blocks: Sequence[str], keep: bool) -> Run:
-    request = inference.question.request(blocks)
-    try:
-        return inference.run(request, keep)
-    except Unsupported as refusal:
-        if not request.watch:
-            raise
-        advice = [
-            f"{each.message}; or name the nodes wanted, with fewer blocks among them" for each in refusal.problems
-        ]
-        raise Unsupported(*map(inference.model.problem, advice)) from None
 
 
 def _notes(run: Run) -> tuple[str, ...]:

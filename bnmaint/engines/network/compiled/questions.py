@@ -48,9 +48,11 @@ class Question:
             return
         ranks = self._column(self._forced, ref)
         assert isinstance(ref.owner, Instance)
-        ranks *= up_ranks(ref.owner.capacities) if ref.coarse and state == "up" else _allowed(ref, state)
+        allowed = up_ranks(ref.owner.capacities) if ref.coarse and state == "up" else _allowed(ref, state)
+        ranks *= allowed
         if not ranks.any():
-            raise ModelError(self._model.problem(f"it is impossible to force '{ref.name}' into two states at once"))
+            reason = "another intervention contradicts it" if any(allowed) else "it has no such state"
+            raise ModelError(self._model.problem(f"it is impossible to force {ref.name}={state}: {reason}", ref.owner))
 
     def _see(self, ref: NodeRef, state: str) -> None:
         if ref.name in self.do:
@@ -78,7 +80,7 @@ def is_block(ref: NodeRef) -> bool:
 def up_ranks(capacities: Sequence[Capacity]) -> list[int]:
     """For `Known.forced`: if no level above zero is possible, a component that is forced up gives its full capacity."""
     full = max(capacities)
-    return [(capacity > 0) + (capacity == full) for capacity in capacities]
+    return [(capacity > 0) * (1 + (capacity == full)) for capacity in capacities]
 
 
 def _allowed(ref: NodeRef, state: str) -> np.ndarray:

@@ -38,7 +38,7 @@ def by_tallies(
     ceiling: int,
 ) -> Iterator[Move]:
     """A state holds the tally of each gate that has seen some of its members."""
-    top = next(reversed(gates))
+    top = list(gates)[-1]
     users: dict[str, list[tuple[str, int]]] = {}
     for name, gate in gates.items():
         for place, member in enumerate(gate.members):

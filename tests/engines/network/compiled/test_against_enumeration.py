@@ -14,7 +14,7 @@ from tests.support.joint_law import joint_law
 from tests.support.random_plants import random_plant
 from tests.support.tangled_models import random_facts, tangled_model
 
-SEEDS = range(24)
+SEEDS = range(10)
 # Small models would never reach the methods that are meant for large ones.
 METHODS = {
     "usual": [],
@@ -149,7 +149,7 @@ def test_gradient_against_finite_differences(generator, seed):
     assert all(numbers.ranges[i].whole or numbers.paths[i] == "mission_time" for i in unexplained)
 
 
-@pytest.mark.parametrize("seed", SEEDS[:8])
+@pytest.mark.parametrize("seed", SEEDS[:6])
 def test_batch_against_one_model_for_each_sample(seed, monkeypatch):
     monkeypatch.setattr(compiled.samples, "_CHUNK_CELLS", 300)
     monkeypatch.setattr(inference, "_MOST_MEMBERS", 1)

@@ -11,7 +11,7 @@ from scipy.stats import binom
 
 import bnmaint
 from bnmaint.engines.network import compiled
-from bnmaint.engines.network.compiled import compiling, limits
+from bnmaint.engines.network.compiled import compiling, limits, meshes
 from bnmaint.errors import Unsupported
 from tests.support import plant
 
@@ -74,7 +74,7 @@ def test_thousands_of_observations():
 
 
 def test_underflow_within_a_diagram():
-    """Each stage needs one of two neighbours, which makes one long diagram. With the system up, it is a Markov chain."""
+    """Each stage needs one of two neighbours, which makes one long diagram."""
     count, up = 500, 0.01
     stages = [{"parallel": [f"u_{i}", f"u_{i + 1}"]} for i in range(1, count)]
     model = load({"u": {"availability": up, "count": count}}, {"series": stages})
@@ -179,16 +179,16 @@ def test_many_common_causes_in_one_diagram():
     count = 30
     pairs = {f"g{i}": {"members": [f"a{i}", f"b{i}"], "beta": 0.1} for i in range(count)}
 
+    def events(names, chance):
+        return {name: {"unavailability": chance} for name in names}
+
     def tree(event):
         cuts = [{"and": [event("a", i), event("b", j)]} for i in range(count) for j in (i, i + 1) if j < count]
         return {"fails_if": {"or": cuts}}
 
     names = [f"{side}{i}" for side in "ab" for i in range(count)]
-    grouped = load(
-        dict.fromkeys(names, {"unavailability": 0.02}), tree(lambda side, i: f"{side}{i}"), common_cause=pairs
-    )
-    events = dict.fromkeys(names, {"unavailability": 0.018}) | dict.fromkeys(pairs, {"unavailability": 0.002})
-    written = load(events, tree(lambda side, i: {"or": [f"{side}{i}", f"g{i}"]}))
+    grouped = load(events(names, 0.02), tree(lambda side, i: f"{side}{i}"), common_cause=pairs)
+    written = load(events(names, 0.018) | events(pairs, 0.002), tree(lambda side, i: {"or": [f"{side}{i}", f"g{i}"]}))
     ours, theirs = (compiled.query(model, ["g7"], DOWN) for model in (grouped, written))
     assert ours.evidence_probability == digits(theirs.evidence_probability)
     assert ours.nodes["g7"] == digits(theirs.nodes["g7"])
@@ -230,6 +230,20 @@ def test_entangled_causes_are_refused():
     )
     with pytest.raises(Unsupported, match=r"limit of [\d,]+ .*simulation"):
         compiled.evaluate(model)
+
+
+def test_too_many_blocks_are_left_out_with_a_note(monkeypatch):
+    def refuse(*_):
+        raise Unsupported("too many")
+
+    monkeypatch.setattr(meshes.Mesh, "watched", refuse)
+    blocks = {name: {"series": list(name)} for name in ("ab", "bc", "ca")}
+    model = load({name: {"availability": 0.5} for name in "abc"}, {"parallel": list(blocks)}, blocks=blocks)
+    answer = compiled.query(model, None, DOWN)
+    assert dict(answer.nodes) == {name: {"up": 0.25, "down": 0.75} for name in "abc"} | {"system": {"up": 0, "down": 1}}
+    assert "left out" in answer.notes[0] and "ab" not in answer.nodes and len(answer.nodes) == 4
+    with pytest.raises(Unsupported, match="too many"):
+        compiled.query(model, ["ab"], DOWN)
 
 
 def test_what_needs_a_chain_is_refused_by_name():
