@@ -171,16 +171,17 @@ def _savings(holder: Advice | Plan, goal: str) -> str:
 
 
 def _conclusion(result: Policies) -> str:
+    tried = [each for each in result.components.values() if result.kinds or each.best.policy.kind != "run_to_failure"]
+    if not tried:
+        return "Every component runs to failure: no planned policy was tried."
     if len(result.components) > 1:
-        count, total = sum(each.planned for each in result.components.values()), len(result.components)
+        count, total = sum(each.planned for each in tried), len(tried)
         saved = _savings(result.plan, result.goal)
-        return f"Planned work pays on {count:,} of {total:,} components{f', and saves {saved}' if saved else ''}."
+        return f"Planned work pays on {count:,} of {formats.counted(total, 'component')}{saved and f', and saves {saved}'}."
     [(name, advice)] = result.components.items()
     policy, saved = advice.best.policy, _savings(advice, advice.goal)
     if advice.planned:
         start = f"The best policy for {name} is {policy.kind}: {_describe(policy, result.time_unit)}"
-    elif policy.kind == "run_to_failure" and not result.kinds:
-        start = f"{name} runs to failure"
     else:
         start = f"The best policy for {name} is {_describe(policy, '')}: no finite interval beats it"
     return f"{start}. It saves {saved}." if saved else f"{start}."

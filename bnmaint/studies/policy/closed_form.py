@@ -41,7 +41,7 @@ def intervals_to_try(unit: Unit, kind: str) -> np.ndarray:
     if kind == "block":
         # The cost dips just before each multiple of the life. When lives hardly vary, the first dip is the deepest.
         tight = np.all(unit.life.age_at(3.0) < _TIGHT * unit.life.age_at(0.05))
-        parts.append(np.outer(lives, np.arange(1, 41) / 8).ravel())
+        parts.append(np.outer(lives, np.arange(1, 25) / 6).ravel())
         top = lives[-1] * (1.5 if tight else 50)
     grid = np.unique(np.concatenate(parts))
     grid = grid[(grid > 0) & (grid < top)]
@@ -166,8 +166,10 @@ def advise(stakes: Stakes, best: Policy, current: Priced | None) -> Advice:
         return Advice(stakes.goal, chosen, never, current, *_horizon_curve(stakes, best, bound))
     shown = best if math.isfinite(best.interval) else best._replace(periods=_periods_shown(unit, kind))
     curve, grid = partial(stakes.along, shown), intervals_to_try(unit, kind)
-    grid = np.union1d(grid, [best.interval]) if math.isfinite(best.interval) else grid
     values = curve(grid)
+    if math.isfinite(best.interval):
+        place = np.searchsorted(grid, best.interval)
+        grid, values = np.insert(grid, place, best.interval), np.insert(values, place, chosen.value)
     flat = search.flat_range(grid, values, best.interval, bound, curve)
     local = None
     if math.isinf(best.interval) and kind in MINIMAL_KINDS and (dip := search.least(curve, grid, values)):
@@ -175,7 +177,7 @@ def advise(stakes: Stakes, best: Policy, current: Priced | None) -> Advice:
         local = priced(stakes, shown._replace(interval=dip[0])) if beats(dip[1], top / (1 + search.FLAT)) else None
     scale = best.interval if math.isfinite(best.interval) else _typical(unit, kind, flat)
     reach = current.policy.interval * 1.2 if current and current.policy.interval < 8 * scale else 0
-    intervals = np.linspace(0, min(max(2.5 * scale, reach), grid[-1]), 121)[1:]
+    intervals = np.linspace(0, min(max(2.5 * scale, reach), grid[-1]), 101)[1:]
     return Advice(stakes.goal, chosen, never, current, flat, (intervals, curve(intervals)), local)
 
 

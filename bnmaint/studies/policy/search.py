@@ -11,6 +11,7 @@ Curve = Callable[[np.ndarray], np.ndarray]
 
 FLAT = 0.01  # the flat range is within this share of the best value
 _ZOOM = 17  # points in each closer look
+_SHARES = np.linspace(0, 1, _ZOOM)
 _NARROW = 2e-4  # the step, in the logarithm, at which a parabola takes over
 _RIVALS = 3
 _NEAR = 0.1  # a dip of the grid within this share of the deepest may hide the optimum
@@ -30,9 +31,13 @@ def least(curve: Curve, grid: np.ndarray, values: np.ndarray) -> tuple[float, fl
     return min((_descend(curve, grid[i - 1], grid[i + 1]) for i in near), key=lambda found: found[1], default=None)
 
 
+def _between(low: float, high: float) -> np.ndarray:
+    return low * (high / low) ** _SHARES
+
+
 def _descend(curve: Curve, low: float, high: float) -> tuple[float, float]:
     while True:
-        points = np.geomspace(low, high, _ZOOM)
+        points = _between(low, high)
         values = curve(points)
         i = int(np.clip(np.argmin(values), 1, _ZOOM - 2))
         low, high = points[i - 1], points[i + 1]
@@ -81,6 +86,6 @@ def _crossing(grid: np.ndarray, values: np.ndarray, bound: float, curve: Curve |
         ends, heights = grid[above[0] : above[0] + 2], values[above[0] : above[0] + 2]
         if curve is None or not closer:
             break
-        grid = np.geomspace(ends[0], ends[1], _ZOOM)
+        grid = _between(ends[0], ends[1])
         values = np.r_[heights[0], curve(grid[1:-1]), heights[1]]
     return float(ends[0] + (ends[1] - ends[0]) * (bound - heights[0]) / (heights[1] - heights[0]))

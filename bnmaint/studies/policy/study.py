@@ -132,27 +132,27 @@ def _choices(unit: Unit) -> list[str]:
 def _notes(plant: Plant, plan: Plan, goal: str, kind: str | None) -> Iterator[str]:
     model, units, advice = plant.model, plant.units, plan.components
     policies = {name: each.best.policy for name, each in advice.items()}
-    idle = "It costs nothing under any policy" if goal == "cost" else "Its policy has no effect on availability"
+    idle = "no policy costs anything" if goal == "cost" else "no policy changes the availability"
     groups = {
         f"{idle}, so the other goal is used": [name for name in units if advice[name].goal != goal],
-        f"It lacks what {kind} needs, and keeps its own kind": [
+        f"{kind} needs more keys, so the model's own kind is kept": [
             name for name in units if kind not in (None, ALL) and policies[name].kind != kind
         ],
-        "It has no planned policy; try --kind age or --kind all": [
+        "the model names no planned policy; try --kind age or --kind all": [
             name for name in units if kind is None and policies[name].kind == "run_to_failure"
         ],
-        f"The search for periods ends at {MOST_PERIODS_TRIED:,}, and more may do a little better": [
+        f"the search for periods ends at {MOST_PERIODS_TRIED:,}, and more may do a little better": [
             name
             for name in units
             if policies[name].periods == MOST_PERIODS_TRIED and not units[name].kept(policies[name].kind, "periods")
         ],
-        "Its hazard falls to zero at great ages, so under minimal repair its long run without planned work is free": [
+        "the hazard falls to zero at great ages, so minimal repair for ever ends up free; check that the law holds there": [
             name
             for name in units
             if policies[name].kind in MINIMAL_KINDS and not advice[name].planned and advice[name].best.value == 0
         ],
     }
-    yield from (f"{listing(names, 6)}: {text[0].lower()}{text[1:]}." for text, names in groups.items() if names)
+    yield from (f"{listing(names, 6)}: {text}." for text, names in groups.items() if names)
     if goal == "cost" and not model.downtime_cost and any(unit.stops for unit in units.values()):
         yield "The model has no downtime_cost, so a stop costs only its work."
     if model.mission_time is not None:

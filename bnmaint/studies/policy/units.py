@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ FOR_EVER = 1e15  # an age or a number of periods that stands for no end
 # The closed form that a simulated kind contains, and from which its search starts.
 SIMPLER = {"modified_block": "block", "opportunistic": "age"}
 FACTS = ("degradation", "restoration", "horizon")  # keys that describe the equipment, and are not chosen
+_MOST_KNOWN = 300  # curves kept for one unit
 
 
 class Policy(NamedTuple):
@@ -61,6 +63,8 @@ class Unit:
         self.costs = [mean(table.evaluate(self.env)) for table in costs]
         parameters = {key: expr.evaluate(self.env) for key, expr in process.life.items()}
         self.life = Life(process.law or "", parameters, mean(process.wear.evaluate(self.env)))
+        # Costs and downtime along a curve do not depend on the weights, so later rounds find them here.
+        self.known: dict[object, tuple[np.ndarray, np.ndarray]] = {}
         self.stops = any(mean(time).any() for time in self.times)
         self.pays = any(cost.any() for cost in self.costs) or process.running_cost is not None
 
@@ -147,7 +151,7 @@ class Stakes:
     weights: np.ndarray
     wanted: str  # the goal that was asked for
 
-    @property
+    @cached_property
     def goal(self) -> str:
         """The other goal takes over where the one asked for does not depend on the policy."""
         matters = self.unit.stops and bool(self.weights.any())
@@ -169,17 +173,22 @@ class Stakes:
 
     @np.errstate(all="ignore")
     def own_cost(self, cost: np.ndarray) -> np.ndarray:
-        return np.nan_to_num(cost @ self.unit.conditions.situations, nan=np.inf, posinf=np.inf) + self.unit.fixed
+        return np.fmin(cost @ self.unit.conditions.situations + self.unit.fixed, np.inf)
 
     def value(self, cost: np.ndarray, down: np.ndarray) -> np.ndarray:
         """What is minimised: the cost rate, or the system's unavailability that the unit causes."""
         caused = down @ self.weights
         value = self.own_cost(cost) + self.unit.model.downtime_cost * caused if self.goal == "cost" else caused
-        return np.where(np.isnan(value), np.inf, value)
+        return np.fmin(value, np.inf)  # what is undefined is never the best
 
     def of(self, policy: Policy) -> np.ndarray:
         return self.value(*self.unit.figures(policy, self.rate)[:2])
 
     def along(self, policy: Policy, intervals: np.ndarray) -> np.ndarray:
         """The value of `policy` at each of several finite intervals."""
-        return self.of(policy._replace(interval=intervals[:, None]))
+        key, known = (policy._replace(interval=None), self.rate, intervals.tobytes()), self.unit.known
+        if key not in known:
+            if len(known) > _MOST_KNOWN:
+                known.clear()
+            known[key] = self.unit.figures(policy._replace(interval=intervals[:, None]), self.rate)[:2]
+        return self.value(*known[key])

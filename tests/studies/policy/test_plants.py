@@ -141,7 +141,7 @@ def test_the_other_goal_takes_over_and_says_so():
     free = plant("A", A={"costs": {"preventive": 0, "corrective": 0}})
     result, expected = bnmaint.policy(free), bnmaint.policy(free, goal="availability")
     assert result.components["A"].best.policy == expected.components["A"].best.policy
-    assert "A: it costs nothing under any policy, so the other goal is used." in result.notes
+    assert "A: no policy costs anything, so the other goal is used." in result.notes
 
 
 @pytest.mark.parametrize(
