@@ -8,7 +8,7 @@ from bnmaint.cli.running import run
 
 
 def motifs(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Show this motif's keys and nodes.")] = None,
+    name: Annotated[str | None, typer.Argument(metavar="NAME", help="Show this motif's keys and nodes.")] = None,
     files: o.MotifFiles = None,
     as_json: o.Json = False,
 ) -> None:

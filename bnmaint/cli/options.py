@@ -27,7 +27,8 @@ Tolerance = Annotated[
     float | None, typer.Option("--tolerance", metavar="H", help="Simulate until the 95% interval's half-width is H.")
 ]
 MotifFiles = Annotated[
-    list[Path] | None, typer.Option("--files", metavar="PATH", help="A file or folder of your own motifs. Repeatable.")
+    list[Path] | None,
+    typer.Option("--motifs", "--files", metavar="PATH", help="A file or folder of your own motifs. Repeatable."),
 ]
 Cluster = Annotated[str | None, typer.Option("--cluster", metavar="ADDRESS", help="Run on this Dask scheduler.")]
 

@@ -11,7 +11,7 @@ _PAIR = "NODE=STATE"
 
 def query(
     model: o.ModelFile,
-    nodes: Annotated[list[str] | None, typer.Argument(metavar="[NODE]...", help="All of them by default.")] = None,
+    nodes: Annotated[list[str] | None, typer.Argument(metavar="NODE", help="All of them by default.")] = None,
     given: Annotated[
         list[str] | None, typer.Option("--given", metavar=_PAIR, help="What was seen. Repeatable.")
     ] = None,

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, NamedTuple
 
 from bnmaint.engines.interface import Method, Progress
-from bnmaint.errors import ModelError
+from bnmaint.errors import ModelError, Unsupported
 from bnmaint.model.choices import BASE
 from bnmaint.model.model import Model
 from bnmaint.studies.evaluate import Evaluation, evaluate
@@ -32,6 +32,7 @@ class Comparison(Result):
     model: Model
     engine: str
     scenarios: Mapping[str, Outcome]
+    skipped: Mapping[str, str]  # the scenarios that the engine cannot take, each with the reason
     notes: tuple[str, ...] = ()
 
     @property
@@ -54,6 +55,8 @@ class Comparison(Result):
             name: {key: value for key, value in each._asdict().items() if value is not None}
             for name, each in self.scenarios.items()
         }
+        blank = dict.fromkeys(("availability", "unavailability", "change"))
+        scenarios |= {name: {**blank, "reason": reason} for name, reason in self.skipped.items()}
         return {"scenarios": scenarios, "engine": self.engine, "method": self.method, "notes": self.notes}
 
     def _records(self) -> list[dict[str, Any]]:
@@ -79,6 +82,7 @@ def compare(
     ready = prepare(model, None, set, at)
     names = [BASE, *(ready.scenarios if scenario is None else [scenario] * (scenario != BASE))]
     found: dict[str, Evaluation] = {}
+    skipped: dict[str, str] = {}
     for i, name in enumerate(names):
         if progress:
             progress(i / len(names), name)
@@ -87,13 +91,17 @@ def compare(
         except ModelError as error:
             if name not in ready.scenarios:
                 raise
+            if isinstance(error, Unsupported) and scenario is None:
+                skipped[name] = error.problems[0].message
+                continue
             named = (replace(each, message=f"in scenario {name}: {each.message}") for each in error.problems)
             raise type(error)(*named) from None
     if progress:
         progress(1, "")
     outcomes = {name: _outcome(each, found[BASE], ready, name) for name, each in found.items()}
     exact = (each for each in found.values() if each.method != "simulated")
-    return Comparison(ready, found[BASE].engine, outcomes, tuple({note: None for each in exact for note in each.notes}))
+    notes = tuple({note: None for each in exact for note in each.notes})
+    return Comparison(ready, found[BASE].engine, outcomes, skipped, notes)
 
 
 def _outcome(found: Evaluation, base: Evaluation, model: Model, name: str) -> Outcome:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
-from bnmaint.engines.interface import Method, Posteriors
+from bnmaint.engines.interface import Method, Posteriors, UpDown
 from bnmaint.errors import ModelError, suggest
 from bnmaint.model.model import Model, NodeRef
 from bnmaint.model.parts import Instance
@@ -42,6 +42,7 @@ class Diagnosis(Result):
     model: Model
     availability: float
     unavailability: float
+    prior: UpDown  # of the system
     evidence_probability: float
     posteriors: Beliefs
     priors: Beliefs
@@ -78,7 +79,7 @@ class Diagnosis(Result):
 
     def _content(self) -> dict[str, Any]:
         names = "availability unavailability evidence_probability given do engine method posteriors priors notes"
-        return {name: getattr(self, name) for name in names.split()}
+        return {**{name: getattr(self, name) for name in names.split()}, "prior_availability": self.prior.up}
 
     def _records(self) -> list[dict[str, Any]]:
         return [
@@ -150,7 +151,19 @@ def diagnosis(
     up, down = after.system
     chance = after.evidence_probability
     return Diagnosis(
-        model, up, down, chance, posteriors, priors, given, do, bool(meant), engine, after.method, after.notes
+        model,
+        up,
+        down,
+        before.system,
+        chance,
+        posteriors,
+        priors,
+        given,
+        do,
+        bool(meant),
+        engine,
+        after.method,
+        after.notes,
     )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -55,10 +56,11 @@ def _questions(model: Model, drawn: dict[str, Any]) -> dict[str, Callable[[], Re
             return evaluate(model, engine="simulation", **drawn)
 
     def scenarios() -> Result:
-        try:
-            return bnmaint.compare(model)
-        except Unsupported:
-            return bnmaint.compare(model, engine="simulation", **drawn)
+        with suppress(Unsupported):
+            exact = bnmaint.compare(model)
+            if not exact.skipped:
+                return exact
+        return bnmaint.compare(model, engine="simulation", **drawn)
 
     def bounded(study: Callable[..., Result]) -> Result:
         if len(model.components) > MOST_COMPONENTS_CHECKED:

@@ -30,13 +30,19 @@ def page(result: Comparison) -> Page:
     rows = [
         [name, *(column[i] or formats.NOTHING for column in filled.values())] for i, name in enumerate(result.scenarios)
     ]
-    notes = (formats.method_note(result.method, result.engine), *result.notes)
-    return Page(model.title, [Table(["Scenario", *filled], rows)], conclusion(result), notes)
+    rows += [[name, "skipped", *[formats.NOTHING] * (len(filled) - 1)] for name in result.skipped]
+    skipped = [f"{name} is skipped: {reason}" for name, reason in result.skipped.items()]
+    notes = (formats.method_note(result.method, result.engine), *skipped, *result.notes)
+    return Page(f"Scenarios: {model.title}", [Table(["Scenario", *filled], rows)], conclusion(result), notes)
 
 
 def conclusion(result: Comparison) -> str:
     if len(result.scenarios) == 1:
-        return "The model has no scenarios; add some under `scenarios` to compare them."
+        return (
+            "No scenario could be solved."
+            if result.skipped
+            else "The model has no scenarios; add some under `scenarios` to compare them."
+        )
     name, base = result.most_available, result.scenarios[BASE]
     best = result.scenarios[name]
     if name == BASE or best.change <= 0:
@@ -45,6 +51,7 @@ def conclusion(result: Comparison) -> str:
         said = f"The most available is {name}, with {formats.downtime_per_year(best.change)} less downtime a year."
     else:
         said = f"The most available is {name}, by {formats.change(best.change)}."
+    said += " Some scenarios were skipped." * bool(result.skipped)
     return said + (f" The cheapest is {result.cheapest}." if result.cheapest else "")
 
 
@@ -64,4 +71,4 @@ def draw(result: Comparison, figure: Figure) -> None:
     axes.set(
         xlabel="Unavailability (shorter is better)", ylim=(len(downs) - 0.4, -0.6), xlim=(0, 1.3 * max(downs) or 1)
     )
-    axes.set_title("Scenarios")
+    axes.set_title(figures.label(f"Scenarios: {result.model.title}", 64))

@@ -22,7 +22,7 @@ def page(result: Evaluation) -> Page:
 
         tables = [*steps(result.explanation), facts(_figures(result), "Result")]
     notes = (formats.method_note(result.method, result.engine), *result.notes)
-    return Page(result.model.title, tables, conclusion(result), notes)
+    return Page(f"Availability: {result.model.title}", tables, conclusion(result), notes)
 
 
 def conclusion(result: Evaluation) -> str:
@@ -111,7 +111,7 @@ def _draw_components(result: Evaluation, figure: Figure) -> None:
     axes.set_yticks(range(len(shares)), ["system", *map(figures.label, names)])
     axes.set(xlabel="Unavailability", ylim=(len(shares) - 0.4, -0.6), xlim=(0, 1.15 * max(shares) or 1))
     cut = f", the worst {len(names)} of {len(result.components):,}" * (len(result.components) > len(names))
-    axes.set_title(f"The system and its components{cut}")
+    axes.set_title(f"{figures.label(result.model.title)}{cut}")
 
 
 def _draw_capacity(result: Evaluation, figure: Figure) -> None:
@@ -128,6 +128,8 @@ def _draw_capacity(result: Evaluation, figure: Figure) -> None:
         axes.axvspan(low, high, color=figures.VERMILION, alpha=0.12, linewidth=0, label="Range of the demand")
     axes.set(xlabel="Capacity", ylabel="Probability", ylim=(0, None))
     axes.grid(axis="y")
-    axes.set_title("Distribution of capacity" + f" (unlimited with probability {unlimited:.4g})" * bool(unlimited))
+    axes.set_title(
+        f"Capacity: {figures.label(result.model.title)}" + f" (unlimited: {unlimited:.4g})" * bool(unlimited)
+    )
     if demand:
         figure.legend(loc="outside lower center", ncols=2)

@@ -27,12 +27,14 @@ def page(result: Diagnosis) -> Page:
     if result.given:
         rows.append(("Probability of the evidence", formats.probability(result.evidence_probability)))
     rows.append(("Availability", formats.availability(result.availability, result.unavailability)))
+    if result.given or result.do:
+        rows.append(("Availability before", formats.availability(*result.prior)))
     causes, parts = result.moves(causes=True), result.moves(causes=False)
     tables = [
         _table(result, moves, what) for moves, what in ((causes, "Cause"), (parts, "Component or block")) if moves
     ]
     notes = (formats.method_note(result.method, result.engine), *time_weighting(result.model), *result.notes)
-    return Page(result.model.title, [facts(rows), *tables], _conclusion(result, causes, parts), notes)
+    return Page(f"Query: {result.model.title}", [facts(rows), *tables], _conclusion(result, causes, parts), notes)
 
 
 def time_weighting(model: Model) -> list[str]:
@@ -63,16 +65,18 @@ def _change(move: Move) -> float:
 def _conclusion(result: Diagnosis, causes: list[Move], parts: list[Move]) -> str:
     if not (result.given or result.do):
         return "These are the priors. Add --given NODE=STATE for a diagnosis, or --do NODE=STATE for an intervention."
-    if result.do and not result.given and not result.named:
+    if result.do and not result.given:
         up = formats.availability(result.availability, result.unavailability)
-        return f"With {_spelled(result.do)} forced, availability is {up}."
+        return (
+            f"With {_spelled(result.do)} forced, availability goes from {formats.availability(*result.prior)} to {up}."
+        )
     for moves, what in ((causes, "cause"), (parts, "part")):
         free = [move for move in moves if move.node not in result.given and move.node not in result.do]
         move = max(free, key=lambda move: abs(float(f"{_change(move):.9e}")), default=None)
         if move is not None and _change(move):
             figures = f"from {formats.probability(move.prior)} to {formats.probability(move.posterior)}"
             return f"The {what} that moved most is {move.node} = {move.state}, {figures}."
-    return "Nothing else has moved."
+    return "None of these nodes has moved." if result.named else "No other node has moved."
 
 
 def draw(result: Diagnosis, figure: Figure) -> None:
@@ -94,6 +98,8 @@ def draw(result: Diagnosis, figure: Figure) -> None:
     said = [
         f"{verb} {_spelled(states)}" for verb, states in (("given", result.given), ("forcing", result.do)) if states
     ]
-    axes.set_title(figures.label(f"What moved most, {' and '.join(said)}" if said else "Priors", 64))
+    figure.suptitle(
+        figures.label(f"{result.model.title}, {' and '.join(said) or 'priors'}", 80), weight="bold", size=11
+    )
     if said:
         figure.legend(loc="outside lower center", ncols=2)

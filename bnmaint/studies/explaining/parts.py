@@ -59,7 +59,7 @@ class _Working:
             if node.table is None:
                 yield from self._process(node)
                 return
-            if not node.idle:
+            if not node.idle and (node.name == OUTPUT or not self._is_certain(node)):
                 yield from self._node(node, node.table)
             table = node.table.evaluate(self.env)
             self.worlds = [
@@ -68,6 +68,10 @@ class _Working:
                 for state, share in enumerate(table[tuple(held[parent] for parent in node.parents)].tolist())
                 if share > 0
             ]
+
+    def _is_certain(self, node: Node) -> bool:
+        assert node.table is not None
+        return not node.parents and any(cell.constant == 1 for cell in node.table.cells)
 
     def _name(self, local: str) -> str:
         detail = self.shape.detail if local == OUTPUT else None
@@ -153,7 +157,10 @@ class _Working:
         for state in states:
             event, layout = f"{self._name(node.name)} = {node.states[state]}", table.layout[..., state]
             rows = list(self._table(f"P({event})", node.parents, table, layout))
-            yield from rows
+            # A node that only passes its parents on needs one line, not a table of ones and zeros.
+            sure = [row for row in rows if row.value == 1 and not row.working]
+            logic = len(rows) == 2 and len(sure) == 1 and all(row.value in (0, 1) and not row.working for row in rows)
+            yield from [sure[0]._replace(working="and 0 otherwise")] if logic and " if " in sure[0].quantity else rows
             for condition in self._conditions(self.standing[node.name])[:MOST_CONDITIONS] if len(rows) > 1 else ():
                 yield Line(
                     f"so P({event}{given(self._named(condition))})", *self._mean(node.parents, table, layout, condition)

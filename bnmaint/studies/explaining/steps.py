@@ -38,7 +38,7 @@ def chain(terms: Iterable[str], sign: str) -> str:
 def mean(pairs: Iterable[tuple[float, float]]) -> tuple[str, float]:
     """The working and the value of a sum of shares times values."""
     kept = [(share, value) for share, value in pairs if share]
-    terms = [figure(value) if share == 1 else f"{figure(share)} × {figure(value)}" for share, value in kept]
+    terms = [" × ".join(figure(each) for each in pair if each != 1) or "1" for pair in kept if pair[1]]
     return chain(terms, "+"), sum(share * value for share, value in kept)
 
 
