@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from bnmaint.data.table import Reading
 from bnmaint.views.formats import NOTHING, number
+from bnmaint.views.page import Table
 
 
 def brief(value: float | None) -> str:
@@ -27,6 +29,13 @@ def interval_heading(confidence: float) -> str:
 
 def p_value(value: float) -> str:
     return NOTHING if math.isnan(value) else "< 0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def without_empty_columns(table: Table) -> Table:
+    filled = [i for i in range(len(table.columns)) if any(row[i] != NOTHING for row in table.rows)]
+    return replace(
+        table, columns=[table.columns[i] for i in filled], rows=[[row[i] for i in filled] for row in table.rows]
+    )
 
 
 def source_name(reading: Reading) -> str:

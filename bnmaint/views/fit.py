@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING
 
 from bnmaint.errors import listing
 from bnmaint.views import figures
-from bnmaint.views.estimates import brief, file_notes, interval, interval_heading, p_value, source_name
+from bnmaint.views.estimates import (
+    brief,
+    file_notes,
+    interval,
+    interval_heading,
+    p_value,
+    source_name,
+    without_empty_columns,
+)
 from bnmaint.views.formats import NOTHING, counted, number, quantity
 from bnmaint.views.page import Page, Table
 
@@ -38,7 +46,9 @@ def _ranking(result: Fit) -> Table:
         rows.append((name, *scores, *chi_square))
     note = "The least AIC is best. A p-value under 0.05 rejects the law"
     note += f"; that of KS is simulated, from {result.resamples:,} resamples." if result.resamples else "."
-    return Table(("law", "log-likelihood", "AIC", "KS", "p", "χ² (degrees)", "p"), rows, note=note)
+    return without_empty_columns(
+        Table(("law", "log-likelihood", "AIC", "KS", "p", "χ² (degrees)", "p"), rows, note=note)
+    )
 
 
 def _estimates(result: Fit) -> Table:

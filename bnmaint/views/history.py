@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING
 
 from bnmaint.errors import Error, listing
 from bnmaint.views import figures
-from bnmaint.views.estimates import brief, file_notes, interval, interval_heading, p_value, source_name
+from bnmaint.views.estimates import (
+    brief,
+    file_notes,
+    interval,
+    interval_heading,
+    p_value,
+    source_name,
+    without_empty_columns,
+)
 from bnmaint.views.formats import NOTHING, counted, number, percent, probability, quantity
 from bnmaint.views.page import MOST_ROWS, Page, Table, cut_note
 
@@ -19,9 +27,10 @@ if TYPE_CHECKING:
     from bnmaint.studies.history.result import History, Trends
 
 _MEASURES = {"downtime": "downtime (h)", "failures": "failures", "mean_downtime": "mean downtime (h)"}
-_VERDICTS = {"none": "no trend", "worsening": "worsening", "improving": "improving", None: "too few runs"}
+_VERDICTS = {"none": "no trend", "worsening": "worsening", "improving": "improving", None: NOTHING}
 _CLASS_COLOURS = {"A": figures.VERMILION, "B": figures.ORANGE, "C": figures.GREY}
 _MOST_RANKS = 15
+_LARGE_SHARE = 0.2
 _MOST_STEPS = 2000
 
 
@@ -73,9 +82,7 @@ def _units(result: History) -> Table:
         row += [number(unit.planned_downtime)] * planned
         rows.append(row + ([_VERDICTS[result.trends.of(place)["verdict"]]] if result.trends else []))
     columns += ["planned (h)"] * planned + ["trend"] * bool(result.trends)
-    filled = [i for i in range(len(columns)) if any(row[i] not in (NOTHING, _VERDICTS[None]) for row in rows)]
-    shown = [[row[i] for i in filled] for row in rows]
-    return Table([columns[i] for i in filled], shown, "By unit", note=cut_note(len(rows), len(result.names), "units"))
+    return without_empty_columns(Table(columns, rows, "By unit", note=cut_note(len(rows), len(result.names), "units")))
 
 
 def _pareto(result: History, measure: str, ranks: list[Rank]) -> Table:
@@ -84,7 +91,14 @@ def _pareto(result: History, measure: str, ranks: list[Rank]) -> Table:
         for each in ranks[:_MOST_RANKS]
     ]
     columns = (result.pareto_by, _MEASURES[measure], "share", "cumulative", "class")
-    return Table(columns, rows, f"Pareto by {measure.replace('_', ' ')}", note=cut_note(len(rows), len(ranks), "rows"))
+    note = cut_note(len(rows), len(ranks), "rows")
+    if ranks[-1].share > _LARGE_SHARE:
+        note = "With so few rows the classes say little: the last is always C, whatever its share."
+    return Table(columns, rows, f"Pareto by {measure.replace('_', ' ')}", note=note)
+
+
+def _verdict(verdict: str | None) -> str:
+    return _VERDICTS[verdict] if verdict else "too few runs to tell"
 
 
 def _trend(result: History, trends: Trends) -> Table:
@@ -107,7 +121,7 @@ def _trend(result: History, trends: Trends) -> Table:
     rows.append(("Crow-AMSAA scale", quantity(law["scale"], "h", 4), ""))
     note = "A statistic above 0, or a shape above 1, means that failures come ever faster."
     return Table(
-        ("", "", ""), [row for row in rows if row[1] != NOTHING], f"Trend: {_VERDICTS[found['verdict']]}", "lrl", note
+        ("", "", ""), [row for row in rows if row[1] != NOTHING], f"Trend: {_verdict(found['verdict'])}", "lrl", note
     )
 
 
@@ -174,7 +188,7 @@ def _draw_trend(axes: Axes, trends: Trends) -> None:
     found = trends.of(-1)
     if math.isfinite(shape := found["crow_amsaa"]["shape"]):
         axes.plot(clock[shown], fitted[shown], "--", label=f"Crow-AMSAA, shape {brief(shape)}")
-    axes.set(title=f"Failures of a unit as it runs: {_VERDICTS[found['verdict']]}", xlabel="running time (h)")
+    axes.set(title=f"Failures of a unit as it runs: {_verdict(found['verdict'])}", xlabel="running time (h)")
     axes.set(ylabel="mean count so far", xlim=(0, None), ylim=(0, None))
     axes.grid()
     axes.legend(loc="upper left")

@@ -32,7 +32,9 @@ def page(result: Learning) -> Page:
         for key, each in result.parameters.items()
         if each.relative_to
     ]
-    notes += [f"Not told by these columns: {listing(result.unlearned, 30)}."] * bool(result.unlearned)
+    notes += [f"Not told by these columns: {listing(result.unlearned, 4)} ({len(result.unlearned)} keys)."] * bool(
+        result.unlearned
+    )
     title = f"Motif {result.motif}, from {source_name(result.reading)}"
     return Page(title, [table], conclusion, [*notes, *file_notes(result.reading, result.written)])
 
