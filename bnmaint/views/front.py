@@ -54,7 +54,12 @@ def _draw_front(result: Advice, axes: Axes) -> None:
 
     dots = (all_priced.down if by_down else all_priced.up)[::every]
     axes.plot(
-        all_priced.cost[::every], dots, "o", color=figures.GREY, markersize=4 if len(dots) < 200 else 1.5, label="plans"
+        all_priced.cost[::every],
+        dots,
+        "o",
+        color=figures.GREY,
+        markersize=4 if len(dots) < 200 else 1.5,
+        label="other plans" if len(all_priced) > len(result.pareto) else None,
     )
     size = 6 if len(result.pareto) < 30 else 3
     front = [plan.cost_rate for plan in result.pareto], [level(plan) for plan in result.pareto]

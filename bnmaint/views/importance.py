@@ -58,7 +58,7 @@ def _causes(result: Importance) -> Table:
         (name, each.state, change(each.gain), share(each.share), *([downtime_per_year(each.gain)] if yearly else []))
         for name, each in _felt(result)[:_MOST_CAUSES]
     ]
-    columns = ("Cause", "Forced to", "Availability", "Downtime removed", *(["Saved a year"] if yearly else []))
+    columns = ("Cause", "Forced to", "Availability", "Downtime removed", *(["Saved per year"] if yearly else []))
     note = cut_note(len(rows), len(_felt(result)), "causes")
     return Table(columns, rows, "What removing each cause would gain", "llrrr"[: len(columns)], note)
 

@@ -74,8 +74,7 @@ def turning_point(reversal: Reversal) -> str:
 
 def relative(reversal: Reversal) -> str:
     size = percent(abs(reversal.change), 1) if abs(reversal.change) >= 1e-3 else "under 0.1%"
-    words = ("further from 1", "nearer to 1") if reversal.of_complement else ("more", "less")
-    return f"{size} {words[reversal.change < 0]}"
+    return f"{'1 - x: ' if reversal.of_complement else ''}{size} {'more' if reversal.change > 0 else 'less'}"
 
 
 def has_costs(advice: Advice) -> bool:

@@ -70,7 +70,7 @@ def _tornado_title(result: Sensitivity) -> str:
 def _sweep(result: Sensitivity, sweep: Sweep) -> Table:
     model, priced = result.model, _has_costs(sweep)
     columns = [sweep.path, "Availability"]
-    columns += ["Downtime a year"] if model.mission_time is None else []
+    columns += ["Downtime per year"] if model.mission_time is None else []
     columns += [f"Cost {cost_unit(model.currency, model.time_unit)}"] if priced else []
     rows = []
     for point in sweep.points[:_MOST_POINTS_SHOWN]:

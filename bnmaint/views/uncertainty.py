@@ -45,7 +45,7 @@ def _spreads(result: Uncertainty) -> Table:
         ("Unavailability", *map(probability, (*_levels(down), down.sd))),
     ]
     if model.mission_time is None:
-        rows.append(("Downtime a year", *map(downtime_per_year, (*_levels(down), down.sd))))
+        rows.append(("Downtime per year", *map(downtime_per_year, (*_levels(down), down.sd))))
     if result.cost_rate:
         costs = (number(each, 4) for each in (*_levels(result.cost_rate), result.cost_rate.sd))
         rows.append((f"Cost {cost_unit(model.currency, model.time_unit)}", *costs))
