@@ -45,7 +45,7 @@ def _ranking(result: Fmeca) -> Table:
         for name, mode in shown
     ]
     align = "rl" + "l" * len(texts) + "r" * (len(result.by_classes) + 1)
-    columns = ("rank", "ID", *texts, *result.by_classes, "criticality")
+    columns = ("Rank", "ID", *map(str.capitalize, (*texts, *result.by_classes)), "Criticality")
     return Table(columns, rows, "Ranking", align, cut_note(len(rows), len(result.modes), "modes"))
 
 
@@ -55,7 +55,7 @@ def _matrix(result: Fmeca) -> Table | None:
         return None
     rows = [(level, *(_few(ids, _MOST_IN_CELL) for ids in row)) for level, row in zip(severity, cells, strict=True)]
     title = "Criticality matrix: severity down, occurrence across"
-    return Table(("severity", *occurrence), rows[::-1], title, "l" * (len(occurrence) + 1))
+    return Table(("Severity", *occurrence), rows[::-1], title, "l" * (len(occurrence) + 1))
 
 
 def _few(ids: Sequence[str], most: int) -> str:
@@ -72,7 +72,8 @@ def _critical(result: Fmeca) -> Table | None:
     ]
     title = f"Critical points: criticality {number(result.threshold)} or more"
     note = cut_note(len(rows), len(names), "critical points")
-    return Table(("ID", "criticality", *texts), rows, title, "lr" + "l" * len(texts), note) if rows else None
+    columns = ("ID", "Criticality", *map(str.capitalize, texts))
+    return Table(columns, rows, title, "lr" + "l" * len(texts), note) if rows else None
 
 
 def _items(result: Fmeca) -> Table | None:
@@ -94,7 +95,7 @@ def _items(result: Fmeca) -> Table | None:
     if result.unlisted:
         missed = (f"{name} ({probability(share)})" for name, share in result.unlisted)
         notes.append(f"In the model and not in the worksheet, by importance: {listing(missed, 6)}")
-    columns = ("item", "worst mode", "rank", "in the model", "Birnbaum", "importance", "rank")
+    columns = ("Item", "Worst mode", "Rank", "In the model", "Birnbaum", "Importance", "Rank")
     note = "\n".join(filter(None, (*notes, cut_note(len(rows), len(result.items), "items"))))
     return Table(columns, rows, f"Items beside the model {result.model}", "lrrlrrr", note)
 
@@ -143,8 +144,8 @@ def draw(result: Fmeca, figure: Figure) -> None:
     axes.set_yticks([i + 0.5 for i in range(len(severity))], [_tick(level) for level in severity])
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
-    axes.set_xlabel("occurrence, rarest first")
-    axes.set_ylabel("severity, mildest first")
+    axes.set_xlabel("Occurrence, rarest first")
+    axes.set_ylabel("Severity, mildest first")
     axes.set_title(f"Criticality matrix; in bold, criticality {number(result.threshold)} or more")
 
 
@@ -170,4 +171,4 @@ def _write_cell(
         shift, weight = (0, 12 * ((len(lines) - 1) / 2 - i)), "bold" if critical else "normal"
         axes.annotate(
             ", ".join(names), centre, shift, textcoords="offset points", ha="center", va="center", size=9, weight=weight
-        )
+        ).set_in_layout(False)

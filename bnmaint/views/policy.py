@@ -11,6 +11,7 @@ from bnmaint.views.formats import NOTHING, number, percent
 from bnmaint.views.page import MOST_ROWS, Page, Table, cut_note
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
@@ -29,7 +30,7 @@ def page(result: Policies) -> Page:
         tables += filter(None, (_optima(result), _currents(result)))
     if len(plan.components) > 1 or not _is_whole_system(plan):
         tables.append(_system(result))
-    title = f"{result.title}: policies for the {'least cost' if result.goal == 'cost' else 'most availability'}"
+    title = f"Policies for the {'least cost' if result.goal == 'cost' else 'most availability'}: {result.title}"
     worse = " The current policy does better." * ((plan.saving_over_current or 0) < -_NOTICEABLE)
     return Page(title, tables, _conclusion(result) + worse, [*_method(result), *result.notes])
 
@@ -75,7 +76,7 @@ def _figures(row: Priced | Totals, goal: str) -> tuple[str, str]:
 
 
 def _headings(result: Policies) -> tuple[str, str]:
-    return f"cost {formats.cost_unit(result.currency, result.time_unit)}", "availability"
+    return f"Cost {formats.cost_unit(result.currency, result.time_unit)}", "Availability"
 
 
 def _flat(advice: Advice, unit: str) -> str:
@@ -97,7 +98,7 @@ def _one(result: Policies) -> Table:
         if row
     ]
     flat = f"Intervals within 1% of the best: {_flat(advice, result.time_unit)}." if advice.flat_range else ""
-    return Table(("", "kind", "policy", *_headings(result)), cells, name, "lllrr", flat)
+    return Table(("", "Kind", "Policy", *_headings(result)), cells, name, "lllrr", flat)
 
 
 def _optima(result: Policies) -> Table:
@@ -114,7 +115,7 @@ def _optima(result: Policies) -> Table:
         for name, advice in _shown(result, MOST_ROWS)
     ]
     note = "The saving is over running to failure. " + cut_note(len(rows), len(result.components), "components")
-    columns = ("component", "kind", "best policy", "within 1%", *_headings(result), "saving")
+    columns = ("Component", "Kind", "Best policy", "Within 1%", *_headings(result), "Saving")
     return Table(columns, rows, "Components", "llllrrr", note.strip())
 
 
@@ -131,7 +132,7 @@ def _currents(result: Policies) -> Table | None:
         for row, saving in [(advice.current, advice.saving_over_current)]
         if row and row.policy.kind != "run_to_failure"
     ]
-    columns = ("component", "kind", "current policy", *_headings(result), "the best saves")
+    columns = ("Component", "Kind", "Current policy", *_headings(result), "The best saves")
     return Table(columns, rows, "Current policies, with the others at their best", "lllrrr") if rows else None
 
 
@@ -159,7 +160,7 @@ def _ranking(result: Policies) -> Table:
             "* Repairs minimally where the model replaces, or the reverse, at the same corrective cost. Not advised."
         )
         notes.insert(0, other)
-    return Table(("kind", *_headings(result), "best policy"), rows, "Kinds, best first", "lrrl", "\n".join(notes))
+    return Table(("Kind", *_headings(result), "Best policy"), rows, "Kinds, best first", "lrrl", "\n".join(notes))
 
 
 def _savings(holder: Advice | Plan, goal: str) -> str:
@@ -177,7 +178,8 @@ def _conclusion(result: Policies) -> str:
     if len(result.components) > 1:
         count, total = sum(each.planned for each in tried), len(tried)
         saved = _savings(result.plan, result.goal)
-        return f"Planned work pays on {count:,} of {formats.counted(total, 'component')}{saved and f', and saves {saved}'}."
+        pays = f"Planned work pays on {count:,} of {formats.counted(total, 'component')}"
+        return f"{pays}, and saves {saved}." if saved else f"{pays}."
     [(name, advice)] = result.components.items()
     policy, saved = advice.best.policy, _savings(advice, advice.goal)
     if advice.planned:
@@ -204,13 +206,13 @@ def draw(result: Policies, figure: Figure) -> None:
     columns = 1 if len(shown) == 1 else 2 if len(shown) <= 4 else 3
     rows = math.ceil(len(shown) / columns)
     figure.set_size_inches(figures.WIDTH + 2 * (columns > 2), 4.5 if rows == 1 else 2.7 * rows + 0.6)
-    legend = {}
+    legend: dict[str, Artist] = {}
     for place, (name, advice) in enumerate(shown, 1):
         axes = figure.add_subplot(rows, columns, place)
         _panel(axes, result, name, advice)
         legend.update(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
     if legend:
-        figure.legend(legend.values(), legend, loc="outside lower center", ncols=min(len(legend), 5))
+        figure.legend(legend.values(), list(legend), loc="outside lower center", ncols=min(len(legend), 5))
     if len(shown) < len(result.components):
         figure.suptitle(f"The {len(shown)} of {len(result.components):,} components with the most at stake")
 
@@ -223,8 +225,8 @@ def _panel(axes: Axes, result: Policies, name: str, advice: Advice) -> None:
     drawn = [(kind, each.curve) for kind, each in curves.items() if each.curve is not None]
     axes.set_title(f"{figures.label(name, 18)}: {best.policy.kind}\n{_describe(best.policy, unit)}", fontsize=9.5)
     axes.locator_params(axis="x", nbins=4 if len(result.components) > 1 else 8)
-    axes.set_xlabel(f"interval ({unit})")
-    axes.set_ylabel(_headings(result)[0] if advice.goal == "cost" else "unavailability caused")
+    axes.set_xlabel(f"Interval ({unit})")
+    axes.set_ylabel(_headings(result)[0] if advice.goal == "cost" else "Unavailability caused")
     axes.grid(axis="y")
     for kind, curve in drawn:
         axes.plot(*curve, label=kind or None, marker="." if len(curve[0]) < 60 else "")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from bnmaint.data.column import spell_lines
 from bnmaint.data.table import TableLike
-from bnmaint.errors import DataError
+from bnmaint.errors import DataError, Problem
 from bnmaint.studies.fmeca.ranks import ranks
 from bnmaint.studies.fmeca.result import Fmeca, Item, Matrix, Mode, Number
 from bnmaint.studies.fmeca.scales import Order, Scale, read_scale
@@ -63,7 +63,7 @@ def fmeca(
         min((each for each in products if 2 * each > top), default=1) if threshold is None else Fraction(str(threshold))
     )
     modes = _modes(worksheet, scales, products, least)
-    items, title, unlisted = _items(worksheet, modes), None, []
+    items, title, unlisted = _items(worksheet, modes), None, list[tuple[str, float]]()
     if model is not None:
         from bnmaint.studies.fmeca.beside_model import beside_model
         from bnmaint.studies.preparing import prepare
@@ -80,7 +80,7 @@ def _number(value: Fraction | int) -> Number:
 
 
 def _scales(worksheet: Worksheet, orders: Mapping[str, Order]) -> dict[str, Scale]:
-    scales, problems = {}, []
+    scales, problems = {}, list[Problem]()
     for name, order in orders.items():
         if order is not None:
             worksheet.table.require(name)

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import compress
+from typing import Any
 
 from bnmaint.data.column import Column, name_key, spell_lines
 from bnmaint.data.names import Field, fold, is_missing, words
@@ -137,7 +138,7 @@ def _filled_down(column: Column, name: str, typed: Mapping[str, list[str]], scor
     item or mode, since a score that was forgotten must not be made up.
     """
     within = typed.get("item" if name == "component" else "mode")
-    filled, above = [], ""
+    filled, above = list[str](), ""
     for row, cell in enumerate(typed[name]):
         continues = within is not None and (not within[row] or _DITTO.fullmatch(within[row]) is not None)
         if _DITTO.fullmatch(cell):
@@ -156,7 +157,7 @@ def _identifiers(table: Table, filled: Mapping[str, list[str]], scored: list[boo
     """A different one for each scored row; none for a row that merged cells only repeat."""
     blank = [""] * len(scored)
     typed, items, modes, causes = (filled.get(name, blank) for name in ("id", "item", "mode", "cause"))
-    ids, counts, first, seen = list(blank), Counter[str](), {}, set()
+    ids, counts, first, seen = list(blank), Counter[str](), dict[str, Any](), set()
     clashes = {}
     for place, row in enumerate(compress(range(len(scored)), scored), 1):
         name = typed[row] or (f"line {table.lines[row]}" if "id" in filled else str(place))

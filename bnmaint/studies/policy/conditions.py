@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
+from string import ascii_letters
 
 import numpy as np
 
@@ -37,7 +38,7 @@ def conditions_of(model: Model, component: Instance) -> Conditions:
     names = standing + [name for name in shape.output.parents if name in drawn]
     joint = _joint(shape, model.env(component), names)
 
-    states = dict(zip(names, np.indices(joint.shape), strict=True))
+    states = {name: np.indices(joint.shape)[axis] for axis, name in enumerate(names)}
     condition, combination, situation = (
         _flat_index(shape, chosen, states, joint.size) for chosen in (standing, shape.output.parents, [*shape.inputs])
     )
@@ -66,9 +67,9 @@ def _joint(shape: Shape, env: Env, wanted: Sequence[str]) -> np.ndarray:
     held, joint = list(shape.inputs), np.ones([len(states) for states in shape.inputs.values()])
     for place, node in enumerate(nodes):
         assert node.table is not None
-        axes = {name: axis for axis, name in enumerate([*held, node.name])}
+        axes = dict(zip([*held, node.name], ascii_letters, strict=False))
         later = {*wanted, *(parent for other in nodes[place + 1 :] for parent in other.parents)}
         kept = [name for name in axes if name in later]
-        table = node.table.evaluate(env), [axes[name] for name in (*node.parents, node.name)]
-        joint, held = np.einsum(joint, list(range(len(held))), *table, [axes[name] for name in kept]), kept
+        given, own, result = ("".join(axes[name] for name in each) for each in (held, (*node.parents, node.name), kept))
+        joint, held = np.einsum(f"{given},{own}->{result}", joint, node.table.evaluate(env)), kept
     return joint.transpose([held.index(name) for name in wanted])

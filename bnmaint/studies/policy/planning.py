@@ -187,8 +187,8 @@ class Planner:
         settled = together.settle(goals)
         known = self._advise(apart, stakes)
         advice = {name: known.get(name) or together.advise(name, goals[name]) for name in units}
-        plans = {name: together.never(name) for name in units}, {name: unit.current for name, unit in units.items()}
-        best, never, current = map(together.totals, (together.policies, *plans))
+        best, never = together.totals(together.policies), together.totals({n: together.never(n) for n in units})
+        current = together.totals({name: unit.current for name, unit in units.items()})
         assert best is not None
         return Plan(advice, best, never, current, (_TOGETHER,) if settled else (_TOGETHER, _UNSETTLED))
 

@@ -146,7 +146,7 @@ def _notes(plant: Plant, plan: Plan, goal: str, kind: str | None) -> Iterator[st
             for name in units
             if policies[name].periods == MOST_PERIODS_TRIED and not units[name].kept(policies[name].kind, "periods")
         ],
-        "the hazard falls to zero at great ages, so minimal repair for ever ends up free; check that the law holds there": [
+        "the hazard falls to zero at great ages, so minimal repair ends up free; check that the law holds there": [
             name
             for name in units
             if policies[name].kind in MINIMAL_KINDS and not advice[name].planned and advice[name].best.value == 0
