@@ -44,8 +44,8 @@ def page(result: StateDiagram) -> Page:
         (state["state"], _standing(state["up"]), formats.probability(state["long_run"]))
         for state in result.to_dict()["states"]
     ]
-    table = Table(("state", result.chain.name, "long run"), rows, "States of the diagram", "llr")
-    return Page(f"{result.title}: state diagram", [table], notes=[_CONDITIONAL] * result.chain.conditional)
+    table = Table(("State", result.chain.name, "Long run"), rows, "States of the diagram", "llr")
+    return Page(f"State diagram: {result.title}", [table], notes=[_CONDITIONAL] * result.chain.conditional)
 
 
 def _standing(up: float) -> str:

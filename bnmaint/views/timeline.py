@@ -16,30 +16,29 @@ if TYPE_CHECKING:
 
 _RANGE_ROWS = 10
 _MOST_MARKED = 40
+_RELIABILITY = "Reliability is the probability of never having been down."
 
 
 def page(result: Timeline) -> Page:
     count = len(result.times)
     shown = range(0, count, (count - 1) // _RANGE_ROWS) if result.regular else range(min(count, MOST_ROWS))
-    columns = {f"time ({result.time_unit})": [_time(result.times[i]) for i in shown]}
+    columns = {f"Time ({result.time_unit})": [_time(result.times[i]) for i in shown]}
     for name, up, down, intervals in (
-        ("availability", result.availability, result.unavailability, result.availability_intervals),
-        ("reliability", result.reliability, result.unreliability, result.reliability_intervals),
+        ("Availability", result.availability, result.unavailability, result.availability_intervals),
+        ("Reliability", result.reliability, result.unreliability, result.reliability_intervals),
     ):
         if up is not None and down is not None:
             columns[name] = [formats.availability(up[i], down[i]) for i in shown]
         if intervals is not None:
-            columns[f"95% interval of {name[0].upper()}"] = [
-                " to ".join(map(formats.probability, intervals[i])) for i in shown
-            ]
+            columns[f"95% interval of {name[0]}"] = [" to ".join(map(formats.probability, intervals[i])) for i in shown]
     note = "" if result.regular else cut_note(len(shown), count, "times")
     tables = [Table(list(columns), list(zip(*columns.values(), strict=True)), align="r" * len(columns), note=note)]
-    notes = [f"Engine: {result.engine} ({result.method}). Reliability is the probability of never having been down."]
+    notes = [formats.method_note(result.method, result.engine), _RELIABILITY]
     if result.diagram is not None:
         states = state_diagram.page(result.diagram)
         tables += states.tables
         notes += states.notes
-    return Page(f"{result.title}: over time, starting new", tables, _conclusion(result), (*notes, *result.notes))
+    return Page(f"Timeline, starting new: {result.title}", tables, _conclusion(result), (*notes, *result.notes))
 
 
 def _time(time: float) -> str:
@@ -47,12 +46,13 @@ def _time(time: float) -> str:
 
 
 def _conclusion(result: Timeline) -> str:
-    if result.mttf is None:
+    if result.mttf is None or math.isinf(result.mttf):
         last = result.times.index(max(result.times))
         up = formats.availability(result.availability[last], result.unavailability[last])
-        return f"At {_time(result.times[last])} {result.time_unit} the availability is {up}."
+        why = "" if result.mttf is None else " The system has a chance of never failing, so its MTTF is infinite."
+        return f"At {_time(result.times[last])} {result.time_unit} the availability is {up}.{why}"
     text = f"The mean time to the first failure is {formats.quantity(result.mttf, result.time_unit)}"
-    if result.mttf_interval is None or math.isinf(result.mttf):
+    if result.mttf_interval is None:
         return f"{text}."
     low, high = (formats.number(end, 4) for end in result.mttf_interval)
     return f"{text} (95% interval {low} to {high})."
@@ -63,18 +63,18 @@ def draw(result: Timeline, figure: Figure) -> None:
     figure.set_size_inches(figures.WIDTH, 3.6 if result.reliability is None else 5.6)
     panels = figure.subplots(1 if result.reliability is None else 2, sharex=True, squeeze=False)[:, 0]
     panels[0].set_title(f"{figures.label(result.title, 60)}: over time ({result.method})")
-    panels[-1].set_xlabel(f"time ({result.time_unit})")
+    panels[-1].set_xlabel(f"Time ({result.time_unit})")
     if 0 < max(result.unavailability) < 1e-4:
-        _curve(panels[0], result, result.unavailability, None, "unavailability 1 - A(t)", figures.BLUE)
+        _curve(panels[0], result, result.unavailability, None, "Unavailability 1 - A(t)", figures.BLUE)
     else:
-        _curve(panels[0], result, result.availability, result.availability_intervals, "availability A(t)", figures.BLUE)
+        _curve(panels[0], result, result.availability, result.availability_intervals, "Availability A(t)", figures.BLUE)
     if result.reliability is None or result.unreliability is None:
         return
     if 0 < max(result.unreliability) < 1e-4:
-        _curve(panels[1], result, result.unreliability, None, "unreliability 1 - R(t)", figures.VERMILION)
+        _curve(panels[1], result, result.unreliability, None, "Unreliability 1 - R(t)", figures.VERMILION)
     else:
         intervals = result.reliability_intervals
-        _curve(panels[1], result, result.reliability, intervals, "reliability R(t)", figures.VERMILION)
+        _curve(panels[1], result, result.reliability, intervals, "Reliability R(t)", figures.VERMILION)
     if result.mttf is not None and min(result.times) < result.mttf < max(result.times):
         panels[1].axvline(result.mttf, color=figures.GREY, linestyle="--", linewidth=1)
         text = f"MTTF {formats.quantity(result.mttf, result.time_unit, 4)}"

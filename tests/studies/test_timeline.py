@@ -230,7 +230,7 @@ def test_the_command_with_both_pictures(cli, tmp_path):
     assert found["reliability"] == pytest.approx([0.9902**248, 0.9902**24])
     assert found["mttf"] == pytest.approx(1 / 0.0098)
     assert found["diagram"]["states"][0]["long_run"] == pytest.approx(0.04138 / 0.05118)
-    assert "reliability R(t)" in curves.read_text()
+    assert "Reliability R(t)" in curves.read_text()
     assert "line one_down" in states.read_text()
 
 
@@ -242,3 +242,8 @@ def test_a_diagram_lumps_identical_components_and_refuses_too_many_states(tmp_pa
     )
     with pytest.raises(bnmaint.ModelError, match="--of"):
         bnmaint.timeline(VOTING, set={"components.C.count": 50}, diagram=tmp_path / "states.svg")
+
+
+def test_an_infinite_mttf_comes_with_its_reason():
+    text = str(bnmaint.timeline({"components": {"C": {"availability": 0.9}}, "system": "C"}, times=[10]))
+    assert "the availability is 0.900000. The system has a chance of never failing" in text
