@@ -23,7 +23,7 @@ def page(result: Crosscheck) -> Page:
     tables = [Table(_COLUMNS, rows, align="llrrrrl", note=note if len(result.ran) > 1 else "")]
     if skipped:
         tables.append(Table(("Skipped", "Reason"), skipped, align="ll"))
-    return Page(f"Cross-check of {result.title}", tables, _conclusion(result), [*result.notes, *_engine_notes(result)])
+    return Page(f"Cross-check: {result.title}", tables, _conclusion(result), [*result.notes, *_engine_notes(result)])
 
 
 def _is_bound(answer: Answer) -> bool:
