@@ -35,9 +35,10 @@ def theirs(file):
     def used():
         return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
 
-    start = used()
+    # The limit is on the clock, so on a busy machine it must not drop a tree that SCRAM does solve.
+    start, limit = used(), SCRAM_SECONDS if file.stem in BEYOND_SCRAM else None
     try:
-        [(probability, _)] = scram(file, "--limit-order", 1, timeout=SCRAM_SECONDS).values()
+        [(probability, _)] = scram(file, "--limit-order", 1, timeout=limit).values()
     except subprocess.TimeoutExpired:
         probability = None
     return probability, used() - start
