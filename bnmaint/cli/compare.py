@@ -20,5 +20,15 @@ def compare(
 
     Example: bnmaint compare water_heater
     """
-    how = {"engine": engine, "tolerance": tolerance, "seed": seed, "workers": workers, "progress": show_progress}
-    run(lambda: bnmaint.compare(**o.variant(model, scenario, settings, at, top_gate) | how), as_json, plot)
+    run(
+        lambda: bnmaint.compare(
+            **o.variant(model, scenario, settings, at, top_gate),
+            engine=engine,
+            tolerance=tolerance,
+            seed=seed,
+            workers=workers,
+            progress=show_progress,
+        ),
+        as_json,
+        plot,
+    )

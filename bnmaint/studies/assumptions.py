@@ -29,12 +29,11 @@ def _entry(model: Model, i: int) -> Assumption:
 
 
 def _indices(model: Model, instances: Iterable[Instance]) -> set[int]:
-    found = set()
+    found: set[int] = set()
     for each in instances:
-        found.update(each.numbers)
-        found.add(each.cost_rate)
-        found.update(model.numbers.index.get(f"{each.path}.{key}") for key in ("capacity", "count"))
-    return found - {None}  # type: ignore[return-value]
+        own = (model.numbers.index.get(f"{each.path}.{key}") for key in ("capacity", "count"))
+        found.update(i for i in (*each.numbers, each.cost_rate, *own) if i is not None)
+    return found
 
 
 def typed_numbers(model: Model) -> list[Assumption]:
@@ -46,12 +45,9 @@ def typed_numbers(model: Model) -> list[Assumption]:
         section, name, *_ = (*numbers.paths[i].lstrip("#").split("."), "")
         if numbers.paths[i].startswith("#") and numbers.paths[i][1:] in numbers.index:
             return False
-        return (
-            i in used
-            or section not in ("types", "components", "shared", "blocks")
-            or (i in numbers.structural and name not in model.unused)
-            or (section == "blocks" and name not in model.unused)
-        )
+        if section not in ("types", "components", "shared", "blocks") or i in used:
+            return True
+        return (section == "blocks" or i in numbers.structural) and name not in model.unused
 
     return [_entry(model, i) for i in sorted(filter(counts, range(len(numbers.paths))), key=numbers.lines.__getitem__)]
 

@@ -107,8 +107,8 @@ def _lever(number: Assumption) -> Lever:
     step = 1.0 if number.range.whole else 10.0 ** math.floor(math.log10((high - low) / 100))
     low = math.ceil(low / step - 1e-9) * step
     low += step * (number.range.above_low and low <= number.range.low)
-    rounded = (float(f"{each:.14g}") for each in (low, high, step))
-    return Lever(number.path, number.value, *rounded, number.range.time_power)  # type: ignore[call-arg,arg-type]
+    low, high, step = (float(f"{each:.14g}") for each in (low, high, step))
+    return Lever(number.path, number.value, low, high, step, number.range.time_power)
 
 
 def _span(value: float, allowed: Range) -> tuple[float, float]:

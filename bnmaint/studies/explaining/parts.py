@@ -223,7 +223,8 @@ class _Working:
         for i, condition in enumerate(self._conditions(standing | shared)):
             worked, said = lines(condition), given(self._named(condition))
             if i < MOST_CONDITIONS:
-                yield from (Line(what.format(said) or f"so P({event}{said})", *rest) for what, *rest in worked)
+                for what, working, value in worked:
+                    yield Line(what.format(said) or f"so P({event}{said})", working, value)
             held_still = {**dict.fromkeys(self.shape.inputs, 0), **condition}.items()
             share = sum(
                 weight for held, weight in self.worlds if all(held[name] == state for name, state in held_still)

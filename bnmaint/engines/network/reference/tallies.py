@@ -56,7 +56,8 @@ def _least_cut(gate: Gate, ceiling: float) -> Tally:
     order = _sweep(gate)
     last = {end: place for place, i in enumerate(order) for end in gate.links[i]}
     fixed = {gate.terminals[0]: 0, gate.terminals[1]: 1}
-    plans, frontier = [], []
+    frontier: list[str] = []
+    plans = []
     for place, i in enumerate(order):
         before = len(frontier)
         frontier += [end for end in gate.links[i] if end not in fixed and end not in frontier]
