@@ -135,7 +135,7 @@ def against_pyagrum(size=400):
         seconds, tables = timed(infer, 1)
         return seconds, [chance for table in tables for chance in table.tolist()]
 
-    seconds, theirs = min(marginals(engine) for engine in (pyagrum.LazyPropagation, pyagrum.ShaferShenoyInference) * 2)
+    seconds, theirs = min(marginals(engine) for engine in (pyagrum.LazyPropagation, pyagrum.ShaferShenoyInference))
     posteriors, rows = diagnosis(size, "pyAgrum", seconds, 1 / 30)
     check([chance for name in names for chance in posteriors[name].values()], theirs)
     return rows

@@ -131,14 +131,14 @@ class Inference:
         request = request or self.question.request()
         with located(self.model):
             run = Run(self, request, keep)
-        if self.question.observes and not self.question.contradictory and (run.total < LEAST_PLAIN).any():
-            try:
-                with located(self.model):
-                    return Run(self, request._replace(unrolled=run.plan.meshed), keep, logarithms=True)
-            except Unsupported:
-                if ((run.total > 0) & (run.total < LEAST_PLAIN)).any():
-                    raise
-        return run
+            doubtful = run.total < LEAST_PLAIN
+            if not self.question.observes or not doubtful.any():
+                return run
+            wide = Run(self, request, keep, logarithms=True)
+            if not (wide.possible & doubtful).any():
+                return run
+            # A diagram goes forward on logarithms, but not back.
+            return Run(self, request._replace(unrolled=True), keep, True) if keep and run.plan.meshed else wide
 
 
 def has_costs(group: Group) -> bool:
