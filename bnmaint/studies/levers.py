@@ -10,8 +10,10 @@ import numpy as np
 from bnmaint.model.model import Model
 from bnmaint.model.numbers import Numbers
 from bnmaint.model.ranges import FACTOR, Range
+from bnmaint.model.validity import invalid_samples
 
 _NOT_OF_THE_SYSTEM = ("#", "decisions.", "scenarios.", "uncertain.", "schedule.")
+_NUDGE = 1e-6
 
 
 class Lever(NamedTuple):
@@ -37,7 +39,7 @@ def lever(path: str, value: float, allowed: Range, feeds_share: bool = False, fo
 def levers(model: Model) -> dict[str, Lever]:
     """By path, every number of the system that can change by a little with the others held still."""
     numbers = model.numbers
-    fixed = whole_numbers(numbers) | numbers.structural | numbers.tied
+    fixed = whole_numbers(numbers) | numbers.structural | tied_numbers(model)
     values = numbers.values.tolist()
     shares = feeding(numbers, {i for i in numbers.formulas if _is_share(numbers.ranges[i]) and values[i] > 0.5})
     formulas = {i: formula.text() for i, formula in numbers.formulas.items() if formula.names()}
@@ -47,6 +49,17 @@ def levers(model: Model) -> dict[str, Lever]:
         for i, path in enumerate(numbers.paths)
         if i not in fixed and i not in idle and not path.startswith(_NOT_OF_THE_SYSTEM)
     }
+
+
+def tied_numbers(model: Model) -> set[int]:
+    """Those that cannot move alone, since a sum must stay 1. The parameter of `{0: p, 60: 1 - p}` can."""
+    numbers = model.numbers
+    tied = feeding(numbers, set(numbers.tied))
+    for i in [i for i in tied if numbers.paths[i].startswith("parameters.")]:
+        nudged = numbers.values[i] + _NUDGE * max(abs(numbers.values[i]), 1.0) * np.array([-1, 1])
+        if not invalid_samples(model, numbers.vary({numbers.paths[i]: nudged}))[0].all():
+            tied.remove(i)
+    return tied
 
 
 def _of_unused(model: Model) -> set[int]:

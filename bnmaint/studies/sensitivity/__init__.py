@@ -4,21 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from bnmaint.engines.interface import Method
 from bnmaint.engines.network import compiled
-from bnmaint.errors import ModelError
+from bnmaint.errors import ModelError, listing
 from bnmaint.model.model import Model
 from bnmaint.model.ranges import PROBABILITY
 from bnmaint.studies.batch import Solver, without_simulation
-from bnmaint.studies.levers import Lever, levers
+from bnmaint.studies.levers import Lever, levers, tied_numbers
 from bnmaint.studies.preparing import Changes, ModelLike, Time, prepare
 from bnmaint.studies.ranking import falling
 from bnmaint.studies.result import Result
+from bnmaint.studies.sensitivity.rebuilding import rebuilt_slopes
 from bnmaint.studies.sensitivity.sweeping import Sweep, span, sweep_of
 from bnmaint.studies.sensitivity.targets import Crossing, crossings
 from bnmaint.studies.sensitivity.tornado import Bar, tornado
@@ -121,7 +122,10 @@ def sensitivity(
         solver, movable = Solver(model), levers(model)
         base = solver.as_written()
         up, down = float(base.up[0]), float(base.down[0])
-        slopes = _slopes(solver, movable, up, down)
+        rebuilt, untried = rebuilt_slopes(solver)
+        slopes = _slopes({**_gradient(solver, movable), **rebuilt}, up, down)
+        movable.update({each.path: each for each in rebuilt})
+        notes = (*solver.notes, *_on_left_out(model, untried))
         strongest = _strongest(movable, slopes)
         bars = tornado(solver, strongest, swing, down)[:BARS]
         swept, met = None, False
@@ -133,16 +137,31 @@ def sensitivity(
         if target is not None:
             tried = [swept.lever] if swept else [movable[bar.path] for bar in bars] or strongest
             met, found = crossings(solver, tried, target, down)
-    return Sensitivity(model, up, down, slopes, swing, bars, swept, target, met, found, base.method, solver.notes)
+    return Sensitivity(model, up, down, slopes, swing, bars, swept, target, met, found, base.method, notes)
 
 
-def _slopes(solver: Solver, movable: Mapping[str, Lever], up: float, down: float) -> dict[str, Slope]:
-    numbers = solver.model.numbers
-    rows = np.array([numbers.index[path] for path in movable], dtype=np.intp)
-    values, derivatives = numbers.values[rows], compiled.gradient(solver.joined)[rows]
+def _gradient(solver: Solver, movable: Mapping[str, Lever]) -> dict[Lever, float]:
+    joined = solver.joined
+    if joined.numbers.tied:  # the levers already leave out what cannot move alone
+        joined = replace(joined, numbers=replace(joined.numbers, tied=frozenset()))
+    gradient, index = compiled.gradient(joined).tolist(), solver.model.numbers.index
+    return {each: gradient[index[path]] for path, each in movable.items()}
+
+
+def _on_left_out(model: Model, untried: list[str]) -> list[str]:
+    tied = [path for i in sorted(tied_numbers(model)) if not (path := model.numbers.paths[i]).startswith("#")]
+    reasons = (
+        (tied, "none can move alone in a sum of 1; write one term of the sum as `rest`"),
+        (untried, "each needs the model built again, which is past the limit; use --sweep"),
+    )
+    return [f"No derivative by {listing(paths, 3)}: {reason}." for paths, reason in reasons if paths]
+
+
+def _slopes(found: Mapping[Lever, float], up: float, down: float) -> dict[str, Slope]:
+    listed = list(found)
+    values, derivatives = np.array([each.value for each in listed]), np.array(list(found.values()))
     scaled = values * derivatives
     table = np.column_stack([values, derivatives, scaled / (up or np.nan), -scaled / (down or np.nan)]).tolist()
-    listed = list(movable.values())
     order = [i for i in falling(abs(scaled), abs(derivatives)) if math.isfinite(table[i][1])]
     return {listed[i].path: Slope._make([*table[i], listed[i].follows]) for i in order}
 

@@ -131,3 +131,30 @@ def test_a_tiny_unavailability_keeps_its_digits():
 def test_bad_questions(asked, words):
     with pytest.raises(bnmaint.ModelError, match=words):
         bnmaint.sensitivity(PAIR, **asked)
+
+
+@pytest.mark.parametrize(
+    ("unit", "demand", "slope"),
+    [
+        ({"levels": {0: "p", 60: "1 - p"}}, 50, -1),
+        ({"levels": {0: "2 * p", 60: 0.6}}, 50, None),
+        ({"availability": 0.9, "capacity": 60}, {50: "p", 70: "1 - p"}, 0.9),
+        ({"availability": "1 - p", "capacity": "300 * p"}, 50, -1),
+        ({"availability": "1 - p", "capacity": "300 * p"}, 60, None),
+    ],
+)
+def test_a_parameter_has_a_derivative_just_where_availability_is_smooth_in_it(unit, demand, slope):
+    model = {"parameters": {"p": 0.2}, "components": {"A": unit}, "demand": demand, "system": "A"}
+    assert bnmaint.sensitivity(model).derivatives.get("parameters.p") == (slope and pytest.approx(slope))
+
+
+def test_a_load_sharing_of_zero_has_a_derivative():
+    system = {"parallel": ["P"], "load_sharing": 0}
+    result = bnmaint.sensitivity({"components": {"P": {"mttf": 90, "mttr": 10, "count": 2}}, "system": system})
+    assert result.derivatives["system.load_sharing"] == pytest.approx(-0.01 * 0.99)  # Q = e^s / (99 + e^s)
+
+
+def test_levels_that_cannot_move_alone_are_named():
+    result = bnmaint.sensitivity({"components": {"A": {"levels": {0: 0.1, 60: 0.9}}}, "system": "A"})
+    assert not result.derivatives
+    assert "components.A.levels.0" in result.notes[0]
