@@ -16,9 +16,9 @@ from bnmaint.model.expressions import Expr
 from bnmaint.model.ledger import over_paths
 from bnmaint.model.model import Model
 from bnmaint.model.parts import Change, Decision
-from bnmaint.model.plain import RIVAL
 from bnmaint.studies.batch import EVIDENCE, FIXED, Draws, Figures, alike, follow, reshapes
 from bnmaint.studies.decide.forms import Form, Reshaping, within
+from bnmaint.studies.decide.overlaps import merged, overlaps
 from bnmaint.studies.decide.plans import Plans, Priced, Space
 from bnmaint.studies.sampling import weight
 from bnmaint.studies.spelling import canonical, covers
@@ -40,9 +40,9 @@ class Pricing:
 
     def __init__(self, model: Model) -> None:
         self.model, self.space = model, Space({name: _respelt(model, x) for name, x in model.decisions.items()})
-        _refuse_overlaps(model, self.space)
+        self.overlaps = overlaps(model, self.space)
         self._parameters = {x.removeprefix(_PARAMETERS) for x in model.numbers.paths if x.startswith(_PARAMETERS)}
-        self._shaping: set[str] = set()
+        self._shaping = {path for each in self.overlaps for path in each.paths}
         self._sort_changes()
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -121,10 +121,7 @@ class Pricing:
                 self._sort_changes()
 
     def _form(self, key: tuple[int, ...]) -> tuple[dict[str, Any], Form | Problem]:
-        changes = {
-            path: value for menu, pick in zip(self._reshapes, key, strict=True) for path, value in menu[pick].items()
-        }
-        changes = dict(sorted(changes.items(), key=lambda item: item[0].count(".")))  # a section, then what is in it
+        changes = merged(menu[pick] for menu, pick in zip(self._reshapes, key, strict=True))
         if key not in self._forms:
             if len(self._forms) > max(_FORMS_KEPT // weight(self.model), 8):
                 del self._forms[next(iter(self._forms))]
@@ -197,19 +194,3 @@ def _respelt(model: Model, decision: Decision) -> Decision:
         return replace(option, set={canonical(model, path): value for path, value in option.set.items()})
 
     return replace(decision, options={name: respelt(option) for name, option in decision.options.items()})
-
-
-def _refuse_overlaps(model: Model, space: Space) -> None:
-    """Where two decisions set one path, a combination would pay for two options and get one of them."""
-    owners: dict[str, str] = {}
-    for name, decision in space.decisions.items():
-        paths = [decision.vary] if decision.vary else [path for each in decision.options.values() for path in each.set]
-        for path in paths:
-            holder, _, key = path.rpartition(".")
-            other = owners.get(f"{holder}.{RIVAL.get(key)}") or owners.setdefault(path, name)
-            if other != name:
-                advice = (
-                    "give each its own block, and set `blocks.NAME`" if path == "system" else "make them one decision"
-                )
-                message = f"'{other}' and '{name}' both set {path}, so one would undo the other; {advice}"
-                raise ModelError(replace(model.problem(message), line=decision.line, key=f"decisions.{name}"))

@@ -35,6 +35,9 @@ def remarks(chooser: Chooser, ranked: Priced) -> list[str]:
             f"{count:,} of {len(figures):,} combinations are invalid, and left out. The first: {figures.problem}"
         )
         warnings.warn(notes[-1], ModelWarning, stacklevel=3)
+    for overlap in (each for each in chooser.pricing.overlaps if each.warning):
+        notes.append(overlap.warning)
+        warnings.warn(notes[-1], ModelWarning, stacklevel=3)
     if chooser.goal.aim == "cost" and not np.nanmax(figures.cost) > 0:
         notes.append("Nothing in the model has a cost, so the most available plan is taken.")
     elif chooser.goal.aim == "cost" and not np.nanmax(figures.table[:, -1]) > 0 and not chooser.goal.constrained:

@@ -95,14 +95,33 @@ def test_every_combination_against_its_own_model(case):
         )
 
 
+REPAIRED = {"components": {"A": {"mttf": 90, "mttr": 10}, "B": {"availability": 0.5}}, "system": "A"}
+
+
 @pytest.mark.parametrize(
-    ("first", "second"),
-    [({"system": "K"}, {"system": "V"}), ({"components.R.mttr": 1}, {"components.R.repair_rate": 1})],
+    ("first", "second", "alone", "together"),
+    [
+        ({"system": "B"}, {"system": {"parallel": ["A", "B"]}}, 0.5, 0.95),
+        ({"components.A.mttr": 30}, {"components.A.mttr": 60}, 0.75, 0.6),
+        ({"components.A.mttr": 30}, {"components.A.repair_rate": 0.1 / 6}, 0.75, 0.6),
+        ({"components.A.repair_rate": 0.1 / 3}, {"components.A.mttr": 60}, 0.75, 0.6),
+    ],
 )
-def test_two_decisions_may_not_set_one_path(first, second):
-    decisions = {"one": {"no": {}, "yes": {"set": first}}, "two": {"no": {}, "yes": {"set": second}}}
+def test_of_two_decisions_that_set_one_path_the_later_holds(first, second, alone, together):
+    options = [{"no": {}, "yes": {"set": changes, "cost_rate": 1}} for changes in (first, second)]
+    with pytest.warns(bnmaint.ModelWarning, match="'one' and 'two' both set"):
+        plans = bnmaint.decide({**REPAIRED, "decisions": dict(zip(("one", "two"), options, strict=True))}).plans(4)
+    found = {tuple(plan.choices.values()): (plan.availability, plan.cost_rate) for plan in plans}
+    assert found["yes", "no"] == pytest.approx((alone, 1))
+    assert found["no", "yes"] == pytest.approx((together, 1))
+    assert found["yes", "yes"] == pytest.approx((together, 2))
+
+
+def test_no_other_decision_may_set_what_a_range_varies():
+    path = "components.A.mttr"
+    decisions = {"one": {"no": {}, "yes": {"set": {path: 3}}}, "two": {"vary": path, "from": 1, "to": 9}}
     with pytest.raises(bnmaint.ModelError, match="'one' and 'two' both set"):
-        bnmaint.decide({**PLANT, "decisions": decisions})
+        bnmaint.decide({**REPAIRED, "decisions": decisions})
 
 
 def test_combinations_that_are_invalid_together_are_left_out_with_a_warning():
