@@ -91,7 +91,7 @@ def timeline(
     """A(t), the probability of being up at t; R(t), that of never having been down; and the mean time to failure.
 
     Give `times`, or `until` for an even range. By default the range ends at the mission time, or else at about three
-    times the mean time to failure. With no `engine`, a model that Markov chains cannot follow is simulated, and the
+    times the mean time to failure. With no `engine`, what Markov chains cannot give is simulated, and the
     result says so. `diagram` names a file for the state diagram of the system, or of its part `of`.
     """
     ready = prepare(model, scenario, set, at)
@@ -114,7 +114,11 @@ def timeline(
                 raise
             reason = refusal.problems[0].message.removesuffix("; use --engine simulation")
             notes = (f"It was simulated, because {reason}.",)
-    result = result or _simulated(ready, moments, tolerance=tolerance, seed=seed, workers=workers, progress=progress)
+    options = {"tolerance": tolerance, "seed": seed, "workers": workers, "progress": progress}
+    result = result or _simulated(ready, moments, **options)
+    if engine is None and result.reliability is None and not chains.formulas:
+        with suppress(Unsupported):
+            result = _completed(result, _simulated(ready, moments, **options))
     if states is not None:
         states.plot(diagram)
     return replace(result, notes=(*notes, *result.notes), regular=times is None, diagram=states)
@@ -165,6 +169,23 @@ def _by_chains(model: Model, chains: markov.Timeline, times: np.ndarray) -> Time
     assert up is not None and down is not None
     figures = up, down, lasting, failed, curves.mttf, curves.notes
     return Timeline(model.title, model.time_unit, "markov", curves.method, tuple(times.tolist()), *figures)
+
+
+def _completed(chained: Timeline, simulated: Timeline) -> Timeline:
+    """The availability of the chains, with the reliability that only simulation gives."""
+    *notes, left_out = chained.notes
+    reason = left_out.partition(": ")[2].removesuffix(".").removesuffix("; use --engine simulation")
+    sources = (
+        f"Only the reliability and the mean time to failure were simulated, because {reason}. "
+        f"The availability is {chained.method}, by the markov engine."
+    )
+    return replace(
+        simulated,
+        availability=chained.availability,
+        unavailability=chained.unavailability,
+        availability_intervals=None,
+        notes=tuple(dict.fromkeys((sources, *notes, *simulated.notes))),
+    )
 
 
 def _simulated(model: Model, times: np.ndarray, **options: Any) -> Timeline:

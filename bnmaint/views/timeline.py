@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 _RANGE_ROWS = 10
 _MOST_MARKED = 40
-_RELIABILITY = "Reliability is the probability of never having been down."
+_RELIABILITY = "Everything starts new. Reliability is the probability of never having been down."
 
 
 def page(result: Timeline) -> Page:
@@ -38,7 +38,7 @@ def page(result: Timeline) -> Page:
         states = state_diagram.page(result.diagram)
         tables += states.tables
         notes += states.notes
-    return Page(f"Timeline, starting new: {result.title}", tables, _conclusion(result), (*notes, *result.notes))
+    return Page(f"Timeline: {result.title}", tables, _conclusion(result), (*notes, *result.notes))
 
 
 def _time(time: float) -> str:

@@ -169,11 +169,33 @@ def test_life_laws_in_series():
     ids=["ages", "too large"],
 )
 def test_a_reliability_out_of_reach_is_left_out_and_says_so(components):
-    result = bnmaint.timeline({"components": components, "system": {"parallel": list(components)}}, times=[60])
+    model = {"components": components, "system": {"parallel": list(components)}}
+    result = bnmaint.timeline(model, times=[60], engine="markov")
     assert result.to_dict()["reliability"] == [None]
     assert 0 < result.unavailability[0] < 0.01
     assert "Reliability is left out" in result.notes[-1]
     assert "--engine simulation" in str(result)
+
+
+def test_by_default_such_a_reliability_is_simulated_beside_the_chains_availability():
+    model = {"components": {"S": {**SHAFT, "policy": {"kind": "age", "interval": 500}}}, "system": "S"}
+    result = bnmaint.timeline(model, times=[80], tolerance=0.01, workers=1)
+    assert result.availability == bnmaint.timeline(model, times=[80], engine="markov").availability
+    assert result.reliability[0] == pytest.approx(math.exp(-(0.8**2.5)), abs=0.03)
+    assert result.method == "simulated"
+    assert "Only the reliability" in str(result)
+
+
+@pytest.mark.parametrize("repair", [{}, {"mttr": 5}])
+def test_a_common_cause_group_has_a_reliability_when_nothing_is_repaired(repair):
+    model = {
+        "components": {"P": {"mttf": 100, "count": 2}, "V": {"mttf": 500, **repair}},
+        "common_cause": {"pumps": {"members": ["P"], "beta": 0.1}},
+        "system": {"series": ["V", {"parallel": ["P"]}]},
+    }
+    own = -math.expm1(-0.5)
+    lasting = math.exp(-0.1) * (1 - 0.1 * own) * (1 - (0.9 * own) ** 2)
+    assert bnmaint.timeline(model, times=[50]).reliability == (None if repair else pytest.approx([lasting]))
 
 
 def test_a_common_cause_group_is_not_shown_as_flat():

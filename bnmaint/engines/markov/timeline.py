@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from typing import NamedTuple
@@ -13,12 +13,14 @@ import numpy as np
 from bnmaint.engines.interface import Method, Progress
 from bnmaint.engines.markov.chains import TooLarge, batches
 from bnmaint.engines.markov.evaluation import Needs, assemble, evaluate, source_notes
+from bnmaint.engines.markov.joint import Pieces
 from bnmaint.engines.markov.leaves import Plant
 from bnmaint.engines.markov.reliability import Reliability
 from bnmaint.engines.markov.sources import component_source
 from bnmaint.engines.markov.substitution import substitute
 from bnmaint.errors import Unsupported, listing
 from bnmaint.model.model import Model
+from bnmaint.model.parts import Group
 from bnmaint.model.shapes import Aging
 
 
@@ -41,7 +43,7 @@ class Timeline:
         self.model, self._progress = model, progress
         self._left_out: tuple[str, ...] = ()
         self._integrated = False
-        self._formulas = _reads_mission_time(model)
+        self.formulas = _reads_mission_time(model)
 
     @cached_property
     def _plant(self) -> Plant:
@@ -72,7 +74,7 @@ class Timeline:
 
     @cached_property
     def mttf(self) -> float | None:
-        if self._formulas:
+        if self.formulas:
             return None
         reliability = self._reliability
         with self._or_left_out(0.7, "The mean time to failure"):
@@ -82,7 +84,7 @@ class Timeline:
         return None
 
     def curves(self, times: np.ndarray) -> Curves:
-        if self._formulas:
+        if self.formulas:
             return self._one_by_one(times)
         plant, pieces = self._plant, []
         for some in batches(len(times), 2 * len(plant.model.components)):
@@ -112,6 +114,12 @@ class Timeline:
     def _one_by_one(self, times: np.ndarray) -> Curves:
         answers = [evaluate(self.model.variant(at=time)) for time in times.tolist()]
         up, down = np.array([(answer.availability, answer.unavailability) for answer in answers]).T
+        if _only_decays(self.model.variant(at=1.0)):
+            note = (
+                "Nothing is repaired, so the reliability is the availability. The mean time to failure is left out: a "
+                "common-cause group splits a probability, and gives no lifetime."
+            )
+            return Curves(up, down, up, down, None, answers[-1].method, (note,))
         note = (
             "Reliability is left out: a common-cause group, or a formula in the mission time, gives the probability of "
             "being down at each time, but not when it happened."
@@ -138,7 +146,25 @@ def longest_stay(model: Model) -> float | None:
 
 def _reads_mission_time(model: Model) -> bool:
     """Whether some probability changes with time by a formula, and not by a process."""
-    nodes = (node for group in (*model.groups, *model.cause_groups) for node in group.shape.nodes)
-    formulas = [*model.numbers.formulas.values(), *(cell for node in nodes if node.table for cell in node.table.cells)]
     timed = any(group.timed for group in model.common_causes.values())
-    return timed or any("mission_time" in formula.names() for formula in formulas)
+    return timed or _has_formula_in_time(model, (*model.groups, *model.cause_groups))
+
+
+def _has_formula_in_time(model: Model, groups: Iterable[Group]) -> bool:
+    nodes = (node for group in groups for node in group.shape.nodes)
+    formulas = [*model.numbers.formulas.values(), *(cell for node in nodes if node.table for cell in node.table.cells)]
+    return any("mission_time" in formula.names() for formula in formulas)
+
+
+def _only_decays(model: Model) -> bool:
+    """Whether a system with common-cause groups stays down once it is down."""
+    grouped = {name for event, group in model.common_causes.items() for name in (event, *group.members)}
+    others = [group for group in (*model.groups, *model.cause_groups) if group.members[0].name not in grouped]
+    if _has_formula_in_time(model, others) or any(gate.kind in ("not", "xor") for gate in model.gates.values()):
+        return False
+    for member in (model.components[name] for name in grouped & model.components.keys()):
+        keys = dict(zip(member.shape.keys, model.numbers.values[list(member.numbers)], strict=True))
+        if keys.get("mttr") or keys.get("repair_rate"):
+            return False
+    pieces = Pieces(Plant(substitute(model, (), {})[0], in_time=True))
+    return not any(map(pieces.recovers, {kind: name for name, kind in pieces.kinds.items()}.values()))
