@@ -37,7 +37,7 @@ def page(result: Scheduled) -> Page:
         tables.append(_timetable(result))
     if result.components:
         tables.append(_upkeep(result))
-    return Page(f"Schedule of {result.model.title}", tables, _conclusion(result), [*_notes(result), *result.notes])
+    return Page(f"Schedule: {result.model.title}", tables, _conclusion(result), [*_notes(result), *result.notes])
 
 
 def _money(result: Scheduled, cost: float | None) -> str:
@@ -50,13 +50,13 @@ def _reliability(value: float) -> str:
 
 def _summary(result: Scheduled) -> Table:
     rows = [
-        ("horizon", quantity(result.horizon, result.model.time_unit)),
-        ("floor", number(result.min_reliability, 12)),
+        ("Horizon", quantity(result.horizon, result.model.time_unit)),
+        ("Floor", number(result.min_reliability, 12)),
     ]
     if result.feasible:
-        costs = {"actions": result.action_cost, "expected repairs": result.repair_cost, "total cost": result.cost}
+        costs = {"Actions": result.action_cost, "Expected repairs": result.repair_cost, "Total cost": result.cost}
         rows += [(name, _money(result, cost)) for name, cost in costs.items()]
-    return facts([*rows, ("pricing", result.pricing)])
+    return facts([*rows, ("Pricing", result.pricing)])
 
 
 def _timetable(result: Scheduled) -> Table:
@@ -73,7 +73,7 @@ def _timetable(result: Scheduled) -> Table:
         )
         for place, step in enumerate(result.plan[:_MOST_STEPS], 1)
     ]
-    columns = ("", f"time ({result.model.time_unit})", *(name.replace("_", " ") for name in _COLUMNS[1:]))
+    columns = ("", f"Time ({result.model.time_unit})", *(name.replace("_", " ").capitalize() for name in _COLUMNS[1:]))
     note = cut_note(len(rows), len(result.plan), "actions").replace("--json", "--csv")
     return Table(columns, rows, "Plan", "rrllrrrr", note)
 
@@ -81,7 +81,7 @@ def _timetable(result: Scheduled) -> Table:
 def _upkeep(result: Scheduled) -> Table:
     dearest = sorted(result.components.items(), key=lambda item: -item[1].action_cost - item[1].repair_cost)
     rows = [(name, f"{own.actions:,}", *(number(figure, 5) for figure in own[1:])) for name, own in dearest[:MOST_ROWS]]
-    columns = ("component", "actions", "their cost", "expected repairs", "their cost")
+    columns = ("Component", "Actions", "Their cost", "Expected repairs", "Their cost")
     return Table(columns, rows, "By component", note=cut_note(len(rows), len(dearest), "components"))
 
 
@@ -149,7 +149,7 @@ def draw(result: Scheduled, figure: Figure) -> None:
         _draw_gantt(result, axes[1], lanes)
         cut = f", on the first {len(lanes)} of {len(served):,} components" if len(served) > len(lanes) else ""
         axes[1].set_title(f"Actions{cut}")
-    axes[bool(lanes)].set_xlabel(f"time ({result.model.time_unit})")
+    axes[bool(lanes)].set_xlabel(f"Time ({result.model.time_unit})")
     if search:
         _draw_search(result, search, axes[-1])
 
@@ -192,7 +192,7 @@ def _draw_curve(result: Scheduled, axes: Axes) -> None:
         )
     lowest = min(floor, failure.reliability if failure else 1) if floor else curve.reliability.min()
     room = (1 - lowest) or 0.01
-    axes.set(xlim=(0, result.horizon), ylim=(max(lowest - 0.45 * room, -0.02), 1 + 0.04 * room), ylabel="reliability")
+    axes.set(xlim=(0, result.horizon), ylim=(max(lowest - 0.45 * room, -0.02), 1 + 0.04 * room), ylabel="Reliability")
     axes.set_title(figures.label(result.model.title, 70), pad=24)
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, borderaxespad=0, borderpad=0.2, fontsize=9)
     axes.grid(axis="y")
@@ -240,6 +240,6 @@ def _draw_search(result: Scheduled, search: Effort, axes: Axes) -> None:
         [*places, end], [*costs, costs[-1]], where="post", color=figures.GREEN, marker=".", markevery=slice(len(costs))
     )
     axes.set(
-        xlabel="seconds" if timed else "iterations", ylabel="best cost", title=f"Search: {_METHODS[result.method]}"
+        xlabel="Seconds" if timed else "Iterations", ylabel="Best cost", title=f"Search: {_METHODS[result.method]}"
     )
     axes.grid(axis="y")
