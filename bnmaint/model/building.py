@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from bnmaint.model import sharing
@@ -17,20 +18,14 @@ from bnmaint.model.model import Model, by_shape
 from bnmaint.model.motifs.library import Library, built_in, motif_files, read_library
 from bnmaint.model.numbers import Numbers
 from bnmaint.model.parts import HELPER_MARK, SYSTEM, Instance
-from bnmaint.model.paths import NAMED_SECTIONS, TOP_NUMBERS, Owners
+from bnmaint.model.paths import LABELS, TOP_KEYS, TOP_NUMBERS, Owners
 from bnmaint.model.reading import Reader, Skip, kind_of, skipping
 from bnmaint.model.source import Source
 from bnmaint.model.structure import Structure, StructureReader
-from bnmaint.model.tree import Keys, Tree, is_blank
+from bnmaint.model.tree import Keys, Text, Tree, is_blank
 from bnmaint.model.units import HOURS_IN, unit_symbol
 from bnmaint.model.validity import faulty_tables
 from bnmaint.model.version import check_version
-
-LABELS = ("name", "description", "currency")
-TOP_KEYS = (
-    *("bnmaint", *LABELS, "time_unit", "motifs", *NAMED_SECTIONS),
-    *(SYSTEM, "demand", *TOP_NUMBERS, "uncertain", "schedule"),
-)
 
 
 def as_document(reader: Reader, root: Tree) -> Keys:
@@ -80,7 +75,10 @@ class _Building:
             return built_in()
         try:
             places = [self.context.file(each, "motifs") for each in self.reader.words(node, "motifs")]
-            files = tuple(file for place in places for file in motif_files(place))
+            found = [
+                self.context.once(("folder", each), partial(motif_files, each), node.line, "motifs") for each in places
+            ]
+            files = tuple(file for some in found for file in some)
             self.source.inputs.update(files)
             return self.context.once(("motifs", files), lambda: read_library(files, built_in()), node.line, "motifs")
         except Skip:
@@ -91,8 +89,17 @@ class _Building:
         node = self._given(key)
         return None if node is None else self.ledger.values[self.ledger.add(node, key, TOP_NUMBERS[key])]
 
+    def _doubt_discount(self) -> None:
+        node, unit = self._given("discount_rate"), self.ledger.time_unit
+        if isinstance(node, Text) and node.endswith("%") and unit != "y":
+            self.reader.warn(
+                node.line, "discount_rate", f"this is {node} per {unit}; for a yearly rate write {node} /y"
+            )
+
     def _structure(self, inventory: Inventory) -> tuple[Structure, StructureReader]:
         system, reading = self._given(SYSTEM), StructureReader(inventory, self._section("common_cause"))
+        if system is None and "null" in (*inventory.components, *self._section("blocks")):  # a name like any other
+            system = self.top.get(SYSTEM)
         if system is None:
             if not self.reader.misnamed:
                 example = f"system: {{series: [{', '.join([*inventory.components][:3] or ['pump', 'valve'])}]}}"
@@ -104,6 +111,7 @@ class _Building:
         reader, ledger = self.reader, self.ledger
         ledger.read_parameters(self._section("parameters"))
         mission_time, downtime_cost, discount_rate = map(self._top_number, TOP_NUMBERS)
+        self._doubt_discount()
         inventory = Inventory(self.context, self._library())
         inventory.read(self._section("shared"), self._section("types"), self._section("components"))
         common_causes = read_common_causes(inventory, self._section("common_cause"), mission_time)
@@ -121,11 +129,13 @@ class _Building:
             sharing.refuse_unsound_dependence(reader, structure.gates, components)
         owners = Owners(
             {"components": inventory.components, "shared": inventory.causes},
-            inventory.copies,
+            inventory.counted,
             {name: layer for (name, _), layer in inventory.types.items() if layer},
             reading.gates,
             inventory.library,
             ledger.time_unit,
+            ledger.parameters,
+            frozenset(inventory.unused_types),
         )
         choices = ChoicesReader(inventory, owners, numbers if sound else None, self.strict)
         scenarios, decisions = (

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from bnmaint.errors import ModelError, listing
-from bnmaint.model import aging, plain, ranges, syntax
+from bnmaint.model import aging, plain, ranges
 from bnmaint.model.given import Context, Given, Incomplete
 from bnmaint.model.motifs.definition import Motif
 from bnmaint.model.motifs.instantiating import shape_of
@@ -41,6 +41,8 @@ class Inventory:
         self.causes: dict[str, Instance | None] = {}
         self.components: dict[str, Instance | None] = {}
         self.copies: dict[str, tuple[str, ...]] = {}  # of each component that has a count
+        self.counted: dict[str, Instance] = {}  # what those copies are made from
+        self.unused_types: list[str] = []
         self.types: dict[tuple[str, Motif | None], Layer | None] = {}
         self.doubts: dict[str, list[tuple[int, str, str]]] = {}  # warnings, for the components that turn out used
         self._settings = SettingsReader(context, library, self.causes)
@@ -57,7 +59,7 @@ class Inventory:
             with skipping():
                 self.causes[name] = self._cause(name, node)
         self._typed_types = types
-        changed = {name: node for name, node in components.items() if type(node) is Overlay}
+        changed: dict[str, Tree] = {name: node for name, node in components.items() if type(node) is Overlay}
         for name, node in components.items():
             if type(node) is not Overlay:
                 try:
@@ -104,7 +106,7 @@ class Inventory:
         names = self.copies[name] = tuple(self._copy_names(name, layer.given.common["count"], all_typed, changed))
         self.components.update(dict.fromkeys(names))
         own = {copy: changed.pop(copy) for copy in list(changed) if copy in self.components}
-        model = self._instance(name, layer, node.line, path, before)
+        model = self.counted[name] = self._instance(name, layer, node.line, path, before)
         for copy in names:
             if copy in own:
                 self.components[copy] = self._changed_copy(copy, layer, own[copy])
@@ -205,6 +207,7 @@ class Inventory:
             with skipping():
                 self.reader.new_name(name, node.line, "types")
                 if name not in read:
+                    self.unused_types.append(name)
                     typed = self.reader.mapping(node, f"types.{name}")
                     motif = self._motif(typed, f"types.{name}", (name,))
                     # One that leaves the motif to its components cannot be judged without them.
@@ -240,7 +243,7 @@ class Inventory:
         causes = tuple(map(given.causes.__getitem__, shape.inputs))
         if len(set(causes)) < len(causes):
             raise self.reader.fault(line, path, f"two slots name the same shared cause: {listing(causes)}")
-        if layer.motif:
+        if layer.motif or shape.detail:
             self._doubt(name, layer.motif, given, shape)
         numbers = tuple(map(given.numbers.__getitem__, shape.keys))
         capacities, cost_rate = self._capacities_of(given, path), given.common.get("cost_rate")
@@ -252,14 +255,15 @@ class Inventory:
             return states
         if UNLIMITED not in states:
             raise self.reader.fault(self.ledger.lines[index], path, "its states give their own capacities; remove this")
-        key = states, self.ledger.pin(index)
+        key = states, self.ledger.pin(index), self.ledger.typed.get(index)
         if key not in self._capacities:
-            self._capacities[key] = tuple(syntax.exact(key[1]) if each == UNLIMITED else each for each in states)
+            capacity = self.ledger.capacity(index)
+            self._capacities[key] = tuple(capacity if each == UNLIMITED else each for each in states)
         return self._capacities[key]
 
-    def _doubt(self, name: str, motif: Motif, given: Given, shape: Shape) -> None:
+    def _doubt(self, name: str, motif: Motif | None, given: Given, shape: Shape) -> None:
         if id(shape) not in self._idle:
-            self._idle[id(shape)] = list(_idle_keys(motif, given))
+            self._idle[id(shape)] = list(_idle_keys(motif, given) if motif else plain.idle_states(shape))
         if self._idle[id(shape)]:
             self.doubts[name] = [(*given.places[key], message) for key, message in self._idle[id(shape)]]
 

@@ -6,7 +6,8 @@ import math
 from collections import Counter
 from fractions import Fraction
 
-from bnmaint.model import ranges, syntax
+from bnmaint.model import ranges
+from bnmaint.model.expressions import complement, number
 from bnmaint.model.given import Context
 from bnmaint.model.parts import Demand
 from bnmaint.model.reading import fold
@@ -15,7 +16,7 @@ from bnmaint.model.tree import Keys, Text, Tree
 
 def read_demand(context: Context, node: Tree) -> Demand:
     if isinstance(node, Text):
-        return Demand((syntax.exact(context.ledger.fixed(node, "demand", ranges.AMOUNT)),), (1.0,))
+        return Demand((context.ledger.capacity(context.ledger.add(node, "demand", ranges.AMOUNT)),), (1.0,))
     typed = context.reader.mapping(node, "demand", "70: 0.25, 100: 0.75")
     from_file = any(fold(key) in ("file", "column") for key in typed)
     shares = _from_file(context, typed) if from_file else _as_typed(context, typed)
@@ -25,12 +26,20 @@ def read_demand(context: Context, node: Tree) -> Demand:
 
 def _as_typed(context: Context, typed: Keys) -> dict[Fraction, float]:
     shares: dict[Fraction, float] = {}
+    rest = None
     for key, value in typed.items():
         assert isinstance(key, Text)
         level = context.ledger.level(key, "demand", ranges.AMOUNT)
         if level in shares:
             raise context.reader.fault(key.line, "demand", f"the level {key} is given twice")
-        shares[level] = context.ledger.fixed(value, f"demand.{key}", ranges.PROBABILITY)
+        if value == "rest":
+            if rest is not None:
+                raise context.reader.fault(key.line, "demand", "only one level can take the rest")
+            rest, shares[level] = level, 0.0
+        else:
+            shares[level] = context.ledger.fixed(value, f"demand.{key}", ranges.PROBABILITY)
+    if rest is not None:
+        shares[rest] = max(float(complement(number(math.fsum(shares.values()))).evaluate({})), 0.0)
     together = math.fsum(shares.values())
     if not math.isclose(together, 1):
         message = f"the probabilities of the levels add up to {together:.10g}, and must add up to 1"

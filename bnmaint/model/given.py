@@ -31,7 +31,7 @@ class Given:
     places: dict[str, tuple[int, str]] = field(default_factory=dict)  # the line and path of a slot or a policy's key
 
     def copy(self) -> Given:
-        return Given(*(each.copy() for each in (self.numbers, self.words, self.causes, self.common, self.places)))
+        return Given(self.numbers.copy(), self.words.copy(), self.causes.copy(), self.common.copy(), self.places.copy())
 
     def drop(self, key: str) -> None:
         """Forget `key` and all below it, which a later layer replaces."""

@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
+from itertools import islice
 
 import numpy as np
 
 from bnmaint.model import syntax
-from bnmaint.model.expressions import Expr, name
+from bnmaint.model.dimensions import Span, misfit
+from bnmaint.model.expressions import ONE, Expr, complement, name, number
 from bnmaint.model.numbers import Numbers
 from bnmaint.model.ranges import NUMBER, Range
+from bnmaint.model.rationals import rational
 from bnmaint.model.reading import Reader, Skip, kind_of, skipping
 from bnmaint.model.tree import Keys, Text, Tree
 from bnmaint.model.units import HOURS_IN
 
-_UNIT_ADVICE = {
-    1: "this is a time; write it as in 8 h",
-    -1: "this is a rate; write it as in 0.5 /y",
-    0: "this is a pure number, and takes no unit",
-}
+_LOST_EXPONENT = re.compile(r"(?:^|[*×·] ?)10[-−]([0-9]+)(?: ?/ ?[a-z]+)?$")  # what pasting leaves of a power of ten
 
 
 class Ledger:
@@ -35,13 +36,13 @@ class Ledger:
         self.ranges: list[Range] = []
         self.lines: list[int] = []
         self.formulas: dict[int, Expr] = {}
-        self.typed: dict[int, Expr] = {}  # the parameters' formulas, with nothing folded
+        self.typed: dict[int, Expr] = {}  # the formulas of parameters and amounts, with nothing folded
+        self.spans: dict[str, Span] = {}  # of the parameters that have units
         self.structural: set[int] = set()
         self.tied: set[int] = set()
 
     def read_parameters(self, section: Keys) -> None:
         uses: dict[str, list[str]] = {}
-        typed: dict[str, Expr] = {}
         for key, node in section.items():
             self.parameters[str(key)] = math.nan
             with skipping():
@@ -53,8 +54,7 @@ class Ledger:
                 uses[key] = []
         for key in uses:
             with skipping():
-                typed[key] = self.formula(section[key], f"parameters.{key}").expr
-                uses[key] = typed[key].names()
+                uses[key] = self.formula(section[key], f"parameters.{key}").expr.names()
         try:
             order = list(TopologicalSorter(uses).static_order())
         except CycleError as error:
@@ -65,8 +65,10 @@ class Ledger:
         for key in order:
             i = self.add(section[key], f"parameters.{key}", NUMBER)
             self.parameters[key] = self.values[i]
-            if key in typed:
-                self.typed[i] = typed[key]
+            if i in self.typed:
+                with skipping():
+                    if span := self.formula(section[key], f"parameters.{key}").span:
+                        self.spans[key] = span
 
     def formula(self, node: Tree, path: str, free: tuple[str, ...] = ()) -> syntax.Typed:
         """What was typed, over the parameters' names and those in `free`."""
@@ -74,7 +76,7 @@ class Ledger:
             raise self.reader.fault(node.line, path, f"this takes a number, not {kind_of(node)}")
         known = self.parameters if not free else {**self.parameters, **dict.fromkeys(free, 0.0)}
         try:
-            typed = syntax.parse(node, self.time_unit, known)
+            typed = syntax.parse(node, self.time_unit, known, spans=self.spans)
         except syntax.Malformed as failure:
             raise self.reader.fault(node.line, path, str(failure)) from None
         for used in typed.expr.names():
@@ -92,7 +94,10 @@ class Ledger:
             value, expr = self._read(node, path, allowed)
         except Skip:
             value, expr = math.nan, None
-        return self.enter(path, value, allowed, node.line, None if expr is None else over_paths(expr))
+        i = self.enter(path, value, allowed, node.line, None if expr is None else over_paths(expr))
+        if expr is not None and allowed.time_power is None:
+            self.typed[i] = expr
+        return i
 
     def enter(self, path: str, value: float, allowed: Range, line: int, formula: Expr | None = None) -> int:
         i = self.index.setdefault(path, len(self.values))
@@ -120,19 +125,48 @@ class Ledger:
         """A capacity that is a key, and so has no path."""
         value, expr = self._read(node, path, allowed)
         self.structural.update(self.index[used] for used in (over_paths(expr).names() if expr else ()))
-        return syntax.exact(_known(value))
+        return self._exact(_known(value), expr)
+
+    def capacity(self, index: int) -> Fraction:
+        """The number as it was meant, with no rounding. The model's form hangs on it."""
+        return self._exact(self.pin(index), self.typed.get(index))
+
+    def _exact(self, value: float, expr: Expr | None) -> Fraction:
+        found = None if expr is None else rational(expr, self._exact_parameters)
+        return syntax.exact(value) if found is None or (found > 0) != (value > 0) else found
+
+    @cached_property
+    def _exact_parameters(self) -> dict[str, Fraction | None]:
+        """For use once the parameters are read. The index has each after those that it uses."""
+        found = {key: rational(number(value), {}) for key, value in self.parameters.items()}
+        for i, path in enumerate(islice(self.index, len(found))):
+            if i in self.typed and path.startswith("parameters."):
+                found[path.removeprefix("parameters.")] = rational(self.typed[i], found)
+        return found
+
+    def _value_of(self, expr: Expr, allowed: Range) -> float:
+        """A count is whole, and 1 - 0.9 - 0.1 is 0, whatever the rounding."""
+        if expr.op == "-" and expr.args[0] == ONE and expr.args[1].op == "exp":
+            return float(complement(expr.args[1]).evaluate(self.parameters))
+        value = float(expr.evaluate(self.parameters))
+        if allowed.whole and math.isfinite(value) and math.isclose(value, round(value), rel_tol=1e-14):
+            return float(round(value))
+        for bound in (allowed.low, allowed.high):
+            if 0 < abs(value - bound) < 1e-12 and rational(expr, self._exact_parameters) == bound:
+                return float(bound)
+        return value
 
     def _read(self, node: Tree, path: str, allowed: Range) -> tuple[float, Expr | None]:
         value, expr = (syntax.plain_number(node) if isinstance(node, Text) else None), None
         if value is None:
-            expr, power = self.formula(node, path)
+            expr, span = self.formula(node, path)
             if any(math.isnan(self.parameters[used]) for used in expr.names()):
                 raise Skip
-            if power is not None and allowed.time_power not in (None, power):
-                raise self.reader.fault(node.line, path, f"'{node}': {_UNIT_ADVICE[allowed.time_power or 0]}")
-            value = float(expr.evaluate(self.parameters))
-            if allowed.whole and math.isfinite(value) and math.isclose(value, round(value), rel_tol=1e-14):
-                value = float(round(value))
+            if advice := misfit(span, allowed):
+                raise self.reader.fault(node.line, path, f"'{node}': {advice}")
+            if lost := _LOST_EXPONENT.search(str(node)):
+                self.reader.warn(node.line, path, f"'{node}' is a subtraction; for a power of ten write 10^-{lost[1]}")
+            value = self._value_of(expr, allowed)
         if not allowed.holds(value):
             raise self.reader.fault(node.line, path, _out_of_range(str(node), value, allowed))
         return value + 0.0, expr

@@ -18,9 +18,9 @@ from bnmaint.model.choices import BASE
 from bnmaint.model.ledger import Ledger
 from bnmaint.model.model import Model
 from bnmaint.model.parts import Change
-from bnmaint.model.paths import Located, NoNumber, changed
+from bnmaint.model.paths import Located, NoNumber, Owners, changed
 from bnmaint.model.ranges import Range
-from bnmaint.model.reading import Reader, skipping
+from bnmaint.model.reading import Reader, fold, skipping
 from bnmaint.model.source import Source
 
 
@@ -33,6 +33,8 @@ def load(model: FilePath | Mapping[str, Any], *, top_gate: str | None = None) ->
         return model
     if not isinstance(model, Mapping | str | os.PathLike):
         raise ModelError(f"a model is a file's name or a dict, not {type(model).__name__}")
+    if isinstance(model, str) and "\n" in model.strip():
+        raise ModelError("a model is a file's name or a dict, not its text; save the text in a file")
     file = None if isinstance(model, Mapping) else find(model)
     if file is not None and file.suffix.lower() in (".xml", ".opsa"):
         from bnmaint.model import open_psa
@@ -93,8 +95,14 @@ def _check_changes(reader: Reader, model: Model) -> None:
         if not _check_numbers(reader, model, change):
             trial = Reader(reader.file)
             with suppress(ModelError):
-                build(trial, replace(model.source, document=changed(trial, model.source.document, change.set)), False)
+                document = changed(trial, model.source.document, change.set, _owners(model))
+                build(trial, replace(model.source, document=document), strict=False)
             reader.add(*trial.misnamed)
+
+
+def _owners(model: Model) -> Owners:
+    assert model.source.owners is not None
+    return model.source.owners
 
 
 def _check_numbers(reader: Reader, model: Model, change: Change) -> bool:
@@ -121,7 +129,9 @@ def _ledger(model: Model, reader: Reader) -> Ledger:
 
 
 def variant(model: Model, scenario: str | None, changes: Mapping[str, Any], at: float | str | None) -> Model:
-    scenario = None if scenario == BASE else scenario
+    if not isinstance(changes, Mapping):
+        raise ModelError("set maps each path to a value, as in {'components.pump.mttr': 4}")
+    scenario = None if scenario is None or scenario == BASE else str(scenario)
     if scenario is None and not changes and at is None:
         return model
     if hasattr(model.source, "variant"):  # a format with rules of its own
@@ -132,14 +142,28 @@ def variant(model: Model, scenario: str | None, changes: Mapping[str, Any], at: 
     reader = Reader(model.source.file)
     with _building(reader.file):
         document = model.source.document
-        if scenario is not None:
-            document = changed(reader, document, model.scenarios[scenario].set)
         given = {**changes, **({} if at is None else {"mission_time": at})}
-        document = changed(reader, document, {path: _as_tree(path, value) for path, value in given.items()})
+        first = {} if scenario is None else model.scenarios[scenario].set
+        then = {path if isinstance(path, str) else str(path): _as_tree(path, value) for path, value in given.items()}
+        for each in (first, then):
+            document = changed(reader, document, each, _owners(model))
         reader.finish()
         built = build(reader, replace(model.source, document=document), strict=False)
         reader.finish()
-    return replace(built, scenario=scenario or model.scenario)
+    warnings = (*built.warnings, *_idle_additions(model, built, [*first, *then]))
+    return replace(built, scenario=scenario or model.scenario, warnings=warnings)
+
+
+def _idle_additions(before: Model, after: Model, paths: list[str]) -> Iterator[Problem]:
+    """A path that adds something which nothing uses is most likely a misspelling of one that is there."""
+    for path in paths:
+        section, _, name = (part.strip() for part in path.partition("."))
+        unused = _owners(after).unused_types if fold(section) == "types" else after.unused
+        if name in unused:
+            known = next((node for key, node in before.source.document.items() if fold(key) == fold(section)), ())
+            if name not in known and not _owners(before).is_copy(name):
+                message = f"this adds '{name}', which nothing uses{suggest(name, map(str, known))}"
+                yield Problem(message, after.source.file, getattr(path, "line", 0), str(path))
 
 
 def _as_tree(path: str, value: Any) -> tree.Tree:
@@ -157,9 +181,8 @@ def _as_tree(path: str, value: Any) -> tree.Tree:
 
 
 def locate(model: Model, path: str) -> Located:
-    assert model.source.owners is not None
     try:
-        return model.source.owners.locate(model.numbers, path)
+        return _owners(model).locate(model.numbers, path)
     except NoNumber as failure:
         raise ModelError(model.problem(str(failure))) from None
 

@@ -6,11 +6,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import import_module
+from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from bnmaint.errors import ModelError, Problem, suggest
+from bnmaint.errors import ModelError, Problem, listing, suggest
 from bnmaint.model.numbers import Numbers
 from bnmaint.model.parts import (
     HELPER_MARK,
@@ -30,6 +31,8 @@ from bnmaint.model.shapes import OUTPUT, UP_DOWN
 
 if TYPE_CHECKING:
     from bnmaint.model.source import Source
+
+_MOST_SEARCHED = 2000  # components, for the nodes that end alike
 
 
 class NodeRef(NamedTuple):
@@ -146,12 +149,21 @@ class Model:
             known = {ref.name: ref for ref in _nodes_of(owner)}
             if name in known:
                 return known[name]
-            hint = suggest(name, [*known, *(f"{first}.{slot}" for slot in owner.shape.inputs)])
+            hint = self._ending_in(local, [owner]) or suggest(
+                name, [*known, *(f"{first}.{slot}" for slot in owner.shape.inputs)]
+            )
         elif first in self.unused:
             hint = f": the system does not use '{first}', so it is not counted."
         else:
-            hint = suggest(first, [*self.causes, *self.components, *self.blocks])
+            owners = islice(chain(self.causes.values(), self.components.values()), _MOST_SEARCHED)
+            hint = self._ending_in(name, owners) or suggest(first, [*self.causes, *self.components, *self.blocks])
         raise ModelError(self.problem(f"there is no node '{name}'{hint}"))
+
+    def _ending_in(self, end: str, owners: Iterable[Instance]) -> str:
+        """The end of a message that offers the nodes whose names finish with `end`; empty if there are none."""
+        names = (f"{owner.name}.{local}" for owner in owners for local in (*owner.shape.inputs, *owner.shape.by_name))
+        found = [name for name in names if name.endswith(f".{end}") and HELPER_MARK not in name]
+        return f"; give the whole name{' of one' * (len(found) > 1)}: {listing(found, 6)}" if found else ""
 
     @cached_property
     def _absolute_nodes(self) -> dict[str, NodeRef]:

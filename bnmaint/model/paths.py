@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
-from bnmaint.errors import suggest
+from bnmaint.errors import Problem, listing, suggest
 from bnmaint.model import ranges
+from bnmaint.model.aging import LAWS
 from bnmaint.model.components import COMMON, Layer
 from bnmaint.model.given import Incomplete
 from bnmaint.model.motifs.library import Library
 from bnmaint.model.motifs.scope import Scope
 from bnmaint.model.motifs.settings import detached
 from bnmaint.model.numbers import Numbers
-from bnmaint.model.parts import Gate, Instance
-from bnmaint.model.plain import RIVAL
+from bnmaint.model.parts import SYSTEM, Gate, Instance
+from bnmaint.model.plain import FORM_OF, RIVAL
 from bnmaint.model.ranges import Range
 from bnmaint.model.reading import Reader, fold
 from bnmaint.model.structure import OPTIONS
+from bnmaint.model.syntax import plain_number
 from bnmaint.model.tree import Items, Keys, Overlay, Text, Tree, is_blank, items, keys, text
 
 NAMED_SECTIONS = {
@@ -32,6 +36,12 @@ NAMED_SECTIONS = {
     "scenarios": "scenario",
 }
 TOP_NUMBERS = {"mission_time": ranges.TIME, "downtime_cost": ranges.AMOUNT, "discount_rate": ranges.RATE}
+LABELS = ("name", "description", "currency")
+TOP_KEYS = (
+    *("bnmaint", *LABELS, "time_unit", "motifs", *NAMED_SECTIONS),
+    *(SYSTEM, "demand", *TOP_NUMBERS, "uncertain", "schedule"),
+)
+_MOST_SEARCHED = 2000  # of each section, for the paths that end alike
 _SLOTS_HINT = "is the shared cause '{0}'; name its number as shared.{0}.{1}"
 
 
@@ -50,11 +60,32 @@ class Owners:
     """All that can hold a number, used by the system or not."""
 
     instances: Mapping[str, Mapping[str, Instance | None]]  # by section, then by name
-    copies: Mapping[str, tuple[str, ...]]
+    counted: Mapping[str, Instance]  # what the copies of a component with a count are made from
     types: Mapping[str, Layer]
     gates: Mapping[str, Gate]
     library: Library
     time_unit: str
+    parameters: Iterable[str]
+    unused_types: frozenset[str]
+
+    @cached_property
+    def spellings(self) -> frozenset[str]:
+        """The names of motifs' keys, of entries and of states. Two that differ only in case are not the same."""
+        shapes = {id(each.shape): each.shape for named in self.instances.values() for each in named.values() if each}
+        dotted = [key for shape in shapes.values() for key in (*shape.ranges, *shape.output.states)]
+        dotted += [key for motif in self.library.values() for key in motif.parameters]
+        return frozenset(part for key in dotted for part in key.split("."))
+
+    def is_plain(self, section: str, name: str) -> bool:
+        if section == "types":
+            return name not in self.types or self.types[name].motif is None
+        instance = self._instance(section, name)
+        return section == "components" and (instance is None or instance.shape.motif in FORM_OF.values())
+
+    def is_copy(self, name: str) -> bool:
+        """Whether it is a copy that no path has changed."""
+        original, copy = self.counted.get(name.rpartition("_")[0]), self.instances["components"].get(name)
+        return original is not None and copy is not None and copy.path == original.path
 
     def locate(self, numbers: Numbers, path: str) -> Located:
         """The number at `path`, which may be inherited or left at a default."""
@@ -69,10 +100,24 @@ class Owners:
             if found is not None:
                 return found
         known = [*self._paths_of(fold(section), name)] or [each for each in numbers.paths if each[0] != "#"]
-        raise NoNumber(f"'{path}' names no number{suggest(path, known)}")
+        raise NoNumber(f"'{path}' names no number{self.completion(str(path)) or suggest(str(path), known)}")
+
+    def completion(self, end: str) -> str:
+        """The end of a message that offers the whole paths which finish with `end`; empty if there are none."""
+        sections: dict[str, Iterable[str]] = {"types": self.types, **self.instances}
+        paths = [f"parameters.{name}" for name in self.parameters]
+        for section, names in sections.items():
+            for name in dict.fromkeys(self._typed_name(section, each) for each in islice(names, _MOST_SEARCHED)):
+                paths += self._paths_of(section, name)
+        found = [path for path in paths if fold(path).endswith(f".{fold(end)}")]
+        return f"; give the whole path{' of one' * (len(found) > 1)}: {listing(found, 6)}" if found else ""
+
+    def _typed_name(self, section: str, name: str) -> str:
+        return name.rpartition("_")[0] if section == "components" and self.is_copy(name) else name
 
     def _instance(self, section: str, name: str) -> Instance | None:
-        return self.instances.get(section, {}).get(self.copies.get(name, (name,))[-1])
+        original = self.counted.get(name) if section == "components" else None
+        return original or self.instances.get(section, {}).get(name)
 
     def _scopes(self, layer: Layer) -> list[Scope]:
         return Scope(layer.motif, layer.given, self.library, self.time_unit).all if layer.motif else []
@@ -146,28 +191,40 @@ def _refuse_shared(causes: Mapping[str, str], key: str) -> None:
         raise NoNumber(f"its {slot} {_SLOTS_HINT.format(causes[slot], inner)}")
 
 
-def changed(reader: Reader, document: Keys, changes: Mapping[str, Tree]) -> Keys:
+def changed(reader: Reader, document: Keys, changes: Mapping[str, Tree], owners: Owners) -> Keys:
     """A copy of `document` with each path set. What it shares with the original is never written to."""
     root = keys(document, document.line)
-    fresh = {id(root): root}
+    fresh: dict[int, Tree] = {id(root): root}
     for path, value in changes.items():
         parts = [part.strip() for part in path.split(".")]
         line = getattr(path, "line", value.line)
         if not all(parts):
             reader.fault(line, "", f"'{path}' is not a path; join its keys with single dots")
+        elif fold(parts[0]) not in TOP_KEYS and (whole := owners.completion(".".join(parts))):
+            reader.misname(Problem(f"unknown path '{path}'{whole}", reader.file, line))
         elif len(parts) == 1 and fold(parts[0]) in NAMED_SECTIONS:
             reader.fault(line, path, f"this would replace the whole section; set a path in it, as in {path}.NAME.KEY")
         else:
-            _Change(reader, str(path), value, line, fresh).apply(root, [fold(parts[0]), *parts[1:]])
+            _Change(reader, owners, str(path), value, line, fresh).apply(root, [fold(parts[0]), *parts[1:]])
     return root
 
 
+def _drop_rivals(holder: Keys, key: str, above: str, plain: bool) -> None:
+    """A new key replaces another way to say the same: a rate its mean time, a life law another."""
+    for other in list(holder):
+        if (above == "life" and fold(key) in (*LAWS, "fit")) or (plain and fold(other) == RIVAL.get(fold(key))):
+            del holder[other]
+
+
 class _Change:
-    def __init__(self, reader: Reader, path: str, value: Tree, line: int, fresh: dict[int, Tree]) -> None:
-        self.reader, self.path, self.value, self.line, self.fresh = reader, path, value, line, fresh
+    def __init__(
+        self, reader: Reader, owners: Owners, path: str, value: Tree, line: int, fresh: dict[int, Tree]
+    ) -> None:
+        self.reader, self.owners, self.fresh = reader, owners, fresh
+        self.path, self.value, self.line = path, value, line
 
     def apply(self, holder: Tree, parts: list[str]) -> None:
-        section, depth, above = parts[0], 0, ""
+        section, depth, above, plain = parts[0], 0, "", False
         while True:
             assert not isinstance(holder, Text)
             named = depth == 1 and section in NAMED_SECTIONS
@@ -178,15 +235,25 @@ class _Change:
             # A component that is new may be a copy, which only its count can tell.
             whole = not parts and (isinstance(self.value, Keys) or section == "blocks")
             if named and new and not whole and not (section == "components" and parts):
-                self.reader.unknown(NAMED_SECTIONS[section], key, holder, self.line, self.path)
+                self.reader.unknown(NAMED_SECTIONS[section], str(key), map(str, holder), self.line, self.path)
                 return
-            if new and isinstance(holder, Keys) and not named:
-                self._drop_rivals(holder, str(key), above)
+            if named and section == "components" and not parts and isinstance(self.value, Keys):
+                self.value = self._for_component(self.value, holder, str(key))
+            if named:
+                plain = self.owners.is_plain(section, str(key))
+            elif new and isinstance(holder, Keys):
+                _drop_rivals(holder, str(key), above, plain)
             child = self.value if not parts else self._own(None if new else holder[key], key)  # type: ignore[index]
             holder[key] = child  # type: ignore[index]
             if not parts:
                 return
-            holder, depth, above = child, depth + 1, fold(str(key))
+            holder, depth, above = child, depth + 1, "" if named else fold(str(key))
+
+    def _for_component(self, value: Keys, components: Tree, name: str) -> Keys:
+        """The keys for one copy go over those of its original."""
+        before = components.get(name) if isinstance(components, Keys) else None
+        copy = self.owners.is_copy(name) if before is None else type(before) is Overlay
+        return keys(value, value.line, Overlay) if copy else value
 
     def _position(self, holder: Items, parts: list[str]) -> int | None:
         part, places = parts.pop(0), [str(i) for i in range(len(holder))]
@@ -202,12 +269,12 @@ class _Change:
         part = parts.pop(0)
         if part in holder or named:
             return text(part, self.line)
-        return next((key for key in holder if fold(key) == fold(part)), text(part, self.line))
+        level = plain_number(part) if above in ("levels", "demand") else None
+        alike = (key for key in holder if (self._same(key, part) if level is None else plain_number(key) == level))
+        return next(alike, text(part, self.line))
 
-    def _drop_rivals(self, holder: Keys, key: str, above: str) -> None:
-        for other in list(holder):
-            if above == "life" or fold(other) == RIVAL.get(key):
-                del holder[other]
+    def _same(self, key: str, part: str) -> bool:
+        return fold(key) == fold(part) and not {key, part} <= self.owners.spellings
 
     def _own(self, child: Tree | None, key: str | int) -> Tree:
         """A container at `key` that is this copy's own."""

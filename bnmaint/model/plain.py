@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -34,6 +35,8 @@ FORM_OF = {
 _PAIRS = (("availability", "unavailability"), ("mttf", "failure_rate"), ("mttr", "repair_rate"), ("rates", "steps"))
 RIVAL = {one: other for pair in _PAIRS for one, other in (pair, pair[::-1])}
 _DOWN = "#down"
+_CAPACITY_OF: dict[str, Capacity] = {"up": UNLIMITED, "down": Fraction(0)}
+_DIGITS_KEPT = 17  # the length of a decimal whose complement a float still holds
 
 
 def read_plain(context: Context, typed: Keys, path: str, given: Given) -> None:
@@ -59,25 +62,33 @@ def read_plain(context: Context, typed: Keys, path: str, given: Given) -> None:
 def _keep_digits(context: Context, node: Tree, path: str, given: Given) -> None:
     """An availability typed as `1 - q` or `exp(-x)` has an unavailability that no subtraction could recover."""
     ledger = context.ledger
-    if ledger.values[given.numbers["availability"]] > 0.999 and syntax.plain_number(str(node)) is None:
+    if not ledger.values[given.numbers["availability"]] > 0.999:
+        return
+    if syntax.plain_number(str(node)) is None:
         expr = ledger.formula(node, path).expr
         while expr.op == "name" and ledger.index[f"parameters.{expr.args[0]}"] in ledger.typed:
             expr = ledger.typed[ledger.index[f"parameters.{expr.args[0]}"]]
-        down = max(float(complement(expr).evaluate(ledger.parameters)), 0.0)
-        formula = complement(name(path))
-        given.numbers[_DOWN] = ledger.enter(f"#{path}", down, ranges.PROBABILITY, node.line, formula)
+        down = float(complement(expr).evaluate(ledger.parameters))
+    elif len(node) > _DIGITS_KEPT and ledger.values[given.numbers["availability"]] > 1 - 1e-9:
+        down = float(1 - Decimal(str(node)))
+    else:
+        return
+    formula = complement(name(path))
+    given.numbers[_DOWN] = ledger.enter(f"#{path}", max(down, 0.0), ranges.PROBABILITY, node.line, formula)
 
 
 def _read_levels(context: Context, node: Tree, path: str, given: Given) -> None:
     labels: dict[Fraction, str] = dict(given.words.get("levels", ()))
-    seen = set()
+    seen, taken = set(), set(labels.values())
     for key, value in context.reader.mapping(node, path, "0: 0.1, 60: 0.9").items():
         assert isinstance(key, Text)
         level = context.ledger.level(key, path, ranges.AMOUNT)
         if level in seen:
             raise context.reader.fault(key.line, path, f"the level {key} is given twice")
         seen.add(level)
-        label = labels.setdefault(level, f"{float(level):.12g}")
+        short = f"{float(level):.12g}"
+        label = labels.setdefault(level, f"{float(level):.17g}" if short in taken else short)
+        taken.add(label)
         given.numbers.pop(f"levels.{label}", None)
         if value != "rest":
             given.numbers[f"levels.{label}"] = context.ledger.add(value, f"{path}.{key}", ranges.PROBABILITY)
@@ -91,10 +102,11 @@ def _read_chain(context: Context, node: Tree, path: str, given: Given) -> None:
     for state, value in reader.mapping(typed.get("states"), f"{path}.states", "running: up, failed: down").items():
         word = fold(value) if isinstance(value, Text) else ""
         states[reader.new_name(state, value.line, f"{path}.states")] = (
-            {"up": UNLIMITED, "down": Fraction(0)}[word]
+            _CAPACITY_OF[word]
             if word in UP_DOWN
-            else syntax.exact(ledger.fixed(value, f"{path}.states.{state}", ranges.AMOUNT))
+            else ledger.capacity(ledger.add(value, f"{path}.states.{state}", ranges.AMOUNT))
         )
+        given.places[f"markov.states.{state}"] = value.line, f"{path}.states.{state}"
     given.words["markov.states"] = tuple(states.items())
     if "start" in typed:
         given.words["markov.start"] = str(reader.word(typed["start"], f"{path}.start"))
@@ -116,6 +128,9 @@ def _read_moves(context: Context, node: Tree, path: str, kind: str, states: Mapp
                     faulty = bool(reader.unknown("state", state, states, value.line, path))
             if origin == target and kind == "rates":
                 raise reader.fault(value.line, f"{path}.{origin}", "a state has no rate to itself; remove it")
+            if origin == target and value == "rest":  # as it does when it is left out
+                given.numbers.pop(f"markov.{kind}.{origin}.{target}", None)
+                continue
             index = context.ledger.add(value, f"{path}.{origin}.{target}", allowed)
             given.numbers[f"markov.{kind}.{origin}.{target}"] = index
     if faulty:
@@ -135,6 +150,15 @@ def plain_capacities(given: Given) -> tuple[Capacity, ...] | None:
     if "levels" in given.words:
         return tuple(_with_zero(given))
     return tuple(each for _, each in given.words["markov.states"]) if "markov.states" in given.words else None
+
+
+def idle_states(shape: Shape) -> Iterator[tuple[str, str]]:
+    """The key of each state of a chain that nothing joins to the others, and a warning."""
+    if isinstance(shape.process, Chain):
+        joined = {shape.process.start, *(state for move in shape.process.rates for state in move)}
+        for i, state in enumerate(shape.output.states):
+            if i not in joined:
+                yield f"markov.states.{state}", "no move leads to or from this state, so it has no effect"
 
 
 def root_table(cells: Sequence[Expr]) -> Table:

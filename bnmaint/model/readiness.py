@@ -47,5 +47,7 @@ def _never_repaired(model: Model, group: Group) -> np.ndarray:
         stuck = ((repair.evaluate(env) == 0) & (failure.evaluate(env) > 0)).any(axis=axes)
         return np.broadcast_to(np.reshape(stuck, -1), count)
     # A member of a common-cause group has lost its process, and keeps the keys that it was given.
-    lost_times = group.shape.motif == "rates" and process is None
-    return np.full(count, lost_times and not {"mttr", "repair_rate"} & set(group.shape.keys))
+    if group.shape.motif != "rates" or process is not None or "mttr" in group.shape.keys:
+        return np.zeros(count, dtype=bool)
+    env = group.env(model.numbers.vary())
+    return np.broadcast_to(np.reshape((env.get("repair_rate", 0) == 0) & (env.get("failure_rate", 1) > 0), -1), count)

@@ -54,7 +54,10 @@ class Reader:
 
     def unknown(self, what: str, word: str, known: Iterable[str], line: int, path: str) -> Skip:
         hint = suggest(word, known) if len(self.problems) < 20 else "."
-        problem = Problem(f"unknown {what} '{word[:80]}'{hint}", self.file, getattr(word, "line", line), _short(path))
+        line = getattr(word, "line", line)
+        return self.misname(Problem(f"unknown {what} '{word[:80]}'{hint}", self.file, line, _short(path)))
+
+    def misname(self, problem: Problem) -> Skip:
         self.misnamed.append(problem)
         self.add(problem)
         return Skip()
@@ -104,6 +107,11 @@ class Reader:
     def _stray(self, key: str, value: Tree, allowed: Collection[str], path: str) -> None:
         if ":" in key and is_blank(value):
             self.fault(value.line, path, f"'{key}' needs a space after its colon")
+        elif "." in key and key.partition(".")[0] in allowed:
+            outer, _, inner = key.partition(".")
+            self.fault(value.line, path, f"a dotted path goes under `set`; here write {outer}: {{{inner}: ...}}")
+        elif " " in key and value == "":
+            self.fault(value.line, path, f"'{key[:80]}' has no value; inside {{}}, put a text with a comma in quotes")
         else:
             self.unknown("key", key, allowed, value.line, path)
 

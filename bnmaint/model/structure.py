@@ -78,7 +78,7 @@ class StructureReader:
 
     def _gate(self, job: _Job) -> Gate:
         node, path = job.node, job.path
-        if isinstance(node, Text) and not is_blank(node):
+        if isinstance(node, Text) and (not is_blank(node) or node in self.inventory.components or node in self.blocks):
             return Gate(job.name, "series", self._single(node, path, job), path=path, line=node.line)
         if not isinstance(node, Keys):
             example = "a name, or {series: [a, b]}, or {parallel: [a, b]}"

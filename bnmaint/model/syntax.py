@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
 from bnmaint.errors import suggest
+from bnmaint.model.dimensions import Span, span_of
 from bnmaint.model.expressions import Expr, name, number
 from bnmaint.model.units import HOURS_IN, unit_symbol
 
@@ -26,6 +27,9 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _WITH_COMMAS = re.compile(r"(?<![\w.])[0-9][0-9.]*(?:,[0-9][0-9.]*)+")
+_RAISED = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_LOWERED = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
+_TIMES_TEN = re.compile(r"(?<![\w.])([0-9][0-9.]*) ?([xX] ?|\.)10 ?(?:\^|\*\*)")
 _SIGNS = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "÷": "/", "\u00a0": " ", "\u202f": " "})
 
 
@@ -34,10 +38,10 @@ class Malformed(ValueError):
 
 
 class Typed(NamedTuple):
-    """`time_power` is known for a number with a unit: 1 for `8 h`, -1 for `0.5 /y`."""
+    """`span` is known where units are used: the powers of time that it may have, 1 for `8 h`, -1 for `0.5 /y`."""
 
     expr: Expr
-    time_power: int | None = None
+    span: Span | None = None
 
 
 def plain_number(text: str) -> float | None:
@@ -45,16 +49,28 @@ def plain_number(text: str) -> float | None:
     return float(text) if _PLAIN.fullmatch(text) else None
 
 
-def parse(text: str, time_unit: str | None = "h", names: Container[str] = (), lists: bool = False) -> Typed:
+def parse(
+    text: str,
+    time_unit: str | None = "h",
+    names: Container[str] = (),
+    lists: bool = False,
+    spans: Mapping[str, Span] | None = None,
+) -> Typed:
     """`names` are those that may be used; they come before the longer spellings of units. Nothing is folded.
 
-    A motif does not know its model's `time_unit`: with None, units are in terms of the name HOUR.
+    `spans` are those of the names that have units. A motif does not know its model's `time_unit`: with None, units
+    are in terms of the name HOUR.
     """
     if text in names:
-        return Typed(name(text))
+        return Typed(name(text), spans.get(text) if spans else None)
     if len(text) > 20 * MOST_TOKENS:
         raise Malformed(f"the formula is over the limit of {20 * MOST_TOKENS:,} characters")
-    return _Parser(_decimal_points(text.translate(_SIGNS)), time_unit, names, lists).whole()
+    if not text.isascii():
+        text = _RAISED.sub(lambda found: f"^{found.group().translate(_LOWERED)}", text.translate(_SIGNS))
+    text = _decimal_points(text)
+    if "10" in text:
+        text = _TIMES_TEN.sub(_times_ten, text)
+    return _Parser(text, time_unit, names, lists).whole(spans or {})
 
 
 def exact(value: float) -> Fraction:
@@ -64,6 +80,13 @@ def exact(value: float) -> Fraction:
         if math.isclose(simple, value, rel_tol=1e-15):
             return simple
     return Fraction(f"{value:.15g}")
+
+
+def _times_ten(found: re.Match[str]) -> str:
+    digits, sign = found.groups()
+    if sign == ".":
+        raise Malformed(f"'{found.group()}' is ambiguous: write {digits} * 10^ for a power of ten, or else {digits}.1^")
+    return f"{digits} * 10^"
 
 
 def _decimal_points(text: str) -> str:
@@ -91,20 +114,25 @@ class _Parser:
         self.functions = FUNCTIONS + LIST_FUNCTIONS if lists else FUNCTIONS
         self.tokens = [(found.lastgroup or "", found.group().strip()) for found in _TOKEN.finditer(text)]
         self.place = self.depth = 0
+        self.units: set[int] = set()  # the ids of parts of the formula
+        self.quantities: set[int] = set()
         if len(self.tokens) > MOST_TOKENS:
             raise Malformed(f"the formula is over the limit of {MOST_TOKENS} terms and signs; use `parameters`")
 
-    def whole(self) -> Typed:
+    def whole(self, spans: Mapping[str, Span]) -> Typed:
         if not self.tokens:
             raise Malformed("a number is needed here, and nothing is given")
         expr = self._sum()
         if self.place < len(self.tokens):
             raise self._unexpected()
-        words = [word for _, word in self.tokens]
-        if self.tokens[0][0] == "number" and self._is_unit(words[-1]):
-            powers: dict[tuple[str, ...], int] = {(): 1, ("/",): -1, ("per",): -1, ("%", "/"): -1}
-            return Typed(expr, powers.get(tuple(words[1:-1])))
-        return Typed(expr)
+        if not self.units and not spans:
+            return Typed(expr)
+        if expr.op == "/" and expr.args[0].op == "number" and id(expr.args[1]) in self.units:
+            self.quantities.add(id(expr))
+        span = span_of(expr, self.units, self.quantities, spans)
+        if span.low > span.high:
+            raise Malformed(f"'{self._shown()}' mixes terms of unlike units; put a fraction in brackets, as in (1/2) d")
+        return Typed(expr, span if span.has_units else None)
 
     def _peek(self, ahead: int = 0) -> str:
         return self.tokens[self.place + ahead][1] if self.place + ahead < len(self.tokens) else ""
@@ -125,28 +153,38 @@ class _Parser:
             expr = Expr("*" if self._take() == "*" else "/", (expr, self._signed()))
         return expr
 
-    def _signed(self) -> Expr:
+    def _signed(self, exponent: bool = False) -> Expr:
         self.depth += 1
         if self.depth > MOST_DEPTH:
             raise Malformed(f"the formula is nested past the limit of {MOST_DEPTH} levels")
         if self._peek() in ("+", "-"):
-            expr = Expr("neg", (self._signed(),)) if self._take() == "-" else self._signed()
+            expr = Expr("neg", (self._signed(exponent),)) if self._take() == "-" else self._signed(exponent)
         else:
-            expr = self._with_unit()
+            expr = self._atom() if exponent else self._with_unit(self._atom())
             if self._peek() in ("**", "^"):
                 self._take()
-                expr = Expr("**", (expr, self._signed()))
+                expr = self._power(expr, self._signed(exponent=True), outermost=not exponent)
         self.depth -= 1
         return expr
 
-    def _with_unit(self) -> Expr:
-        expr = self._atom()
+    def _power(self, base: Expr, exponent: Expr, outermost: bool) -> Expr:
+        """A unit after a power of ten is that of the whole, as in 10^3 d."""
+        power = Expr("**", (base, exponent))
+        whole = self._with_unit(power) if outermost else power
+        if whole is not power and base.constant != 10:
+            raise Malformed(f"'{self._shown()}' is ambiguous; use brackets, as in (2 ** 3) d or 0.99 ** (3 d)")
+        return whole
+
+    def _with_unit(self, expr: Expr) -> Expr:
         if self._peek() == "%":
             self._take()
             constant = expr.constant
             return Expr("/", (expr, number(100))) if constant is None else number(float(Decimal(repr(constant)) / 100))
         if self._is_unit(self._peek()) and self._peek(1) != "(":
-            return Expr("*", (expr, self._unit(self._take())))
+            expr = Expr("*", (expr, self._unit(self._take())))
+            self.quantities.add(id(expr))
+            if self._peek()[:1].isdigit() and self._is_unit(self._peek(1)):  # 2 h 30 min
+                return Expr("+", (expr, self._with_unit(self._atom())))
         return expr
 
     def _is_unit(self, word: str) -> bool:
@@ -155,8 +193,18 @@ class _Parser:
     def _unit(self, word: str) -> Expr:
         hours = number(HOURS_IN[unit_symbol(word) or ""])
         if self.time_unit is None:
-            return Expr("*", (hours, name(HOUR)))
-        return Expr("/", (hours, number(HOURS_IN[self.time_unit])))
+            unit = Expr("*", (hours, name(HOUR)))
+        else:
+            unit = Expr("/", (hours, number(HOURS_IN[self.time_unit])))
+        self.units.add(id(unit))
+        return unit
+
+    def _is_lone_unit(self, word: str) -> bool:
+        """Whether the word just taken, with no number before it, is a unit. `2 * D` has a misspelt parameter."""
+        if not self._is_unit(word) or self.place == 1:
+            return False
+        rate = len(self.tokens) == 3 and self.tokens[0][0] == "number" and self.tokens[1][1] in ("/", "per")
+        return word.islower() or len(word) > 1 or rate
 
     def _atom(self) -> Expr:
         kind = self.tokens[self.place][0] if self.place < len(self.tokens) else ""
@@ -166,7 +214,7 @@ class _Parser:
             word = self._take()
             if self._peek() == "(":
                 return self._call(word)
-            return self._unit(word) if self._is_unit(word) and self.place > 1 else name(word)
+            return self._unit(word) if self._is_lone_unit(word) else name(word)
         if self._peek() != "(":
             raise self._unexpected()
         self._take()
@@ -201,10 +249,14 @@ class _Parser:
         self._take()
         return args
 
+    def _shown(self) -> str:
+        return self.text if len(self.text) <= 60 else self.text[:57] + "..."
+
     def _unexpected(self) -> Malformed:
-        shown = self.text if len(self.text) <= 60 else self.text[:57] + "..."
+        shown = self._shown()
         if self.place >= len(self.tokens):
-            return Malformed(f"'{shown}' is not a number or a whole formula: it ends too soon")
+            hint = "; inside {} or [], put a formula with commas in quotes" if re.search(r"m(in|ax)\(", shown) else ""
+            return Malformed(f"'{shown}' is not a number or a whole formula: it ends too soon{hint}")
         kind, word = self.tokens[self.place]
         hint = f" The units are {', '.join(HOURS_IN)}." if kind == "name" else ""
         return Malformed(f"'{shown}' is not a number or a formula: '{word}' is not allowed there.{hint}")

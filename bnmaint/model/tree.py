@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import numbers
 import os
 import re
@@ -17,6 +18,9 @@ MOST_MERGED_KEYS = 20_000_000
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _DIGITS_AT_END = re.compile(r"(?:^|[-+*/ (])\d+$")
 _WHOLE_NUMBER = re.compile(r"\d+")
+_FENCE = re.compile(r"(?m)^(?:```+|~~~+)[^\n`]*$")
+# A list under one of these keys holds names, so [1,2] is two of them.
+_NAME_LISTS = ("series", "parallel", "standby", "of", "or", "and", "xor", "links", "members", "states")
 _TOO_DEEP = f"the file is nested past the limit of {MOST_NESTING} levels; name inner parts under `blocks`"
 _DECIMAL_COMMA = (
     "'{0},{1}' is ambiguous inside {{}} or [], where a comma separates items. For a decimal number write {0}.{1}; "
@@ -74,7 +78,7 @@ def is_blank(node: Tree) -> bool:
 
 def parse(source: str, file: str, problems: list[Problem]) -> Tree:
     """The one document of `source`. Faults that do not stop the reading are added to `problems`."""
-    parser = _Parser(_plain_indentation(source))
+    parser = _Parser(_plain_indentation(_unfenced(source, file)))
     try:
         return _Composer(file, problems).compose(parser)
     except yaml.MarkedYAMLError as failure:
@@ -87,11 +91,23 @@ def parse(source: str, file: str, problems: list[Problem]) -> Tree:
         parser.dispose()
 
 
+def _unfenced(source: str, file: str) -> str:
+    """Text copied from Markdown may keep its fence. Lines keep their numbers."""
+    fences = list(_FENCE.finditer(source)) if "```" in source or "~~~" in source else []
+    if not fences:
+        return source
+    outside = source[: fences[0].start()] + (source[fences[1].end() :] if len(fences) > 1 else "")
+    if len(fences) > 1 and re.search(r"(?m)^\s*[^#\s]", outside):
+        message = "this is a Markdown fence, with text outside it; keep only the YAML inside, without the fence"
+        raise ModelError(Problem(message, file, source.count("\n", 0, fences[0].start()) + 1))
+    return _FENCE.sub("", source)
+
+
 def _plain_indentation(source: str) -> str:
-    """Text pasted from a page or a word processor has no-break spaces, which YAML would take into the keys."""
+    """Text pasted from a page has no-break and zero-width spaces, which YAML would take into the keys."""
     if "\t" in source:
         source = re.sub(r"(?m)^[ \t]+(?=#|$)", "", source)
-    return source if source.isascii() else re.sub("[\u00a0\u202f]", " ", source)
+    return source if source.isascii() else re.sub("[\u200b\u2060\ufeff]", "", re.sub("[\u00a0\u202f]", " ", source))
 
 
 def _syntax_problem(failure: yaml.MarkedYAMLError, source: str, file: str) -> Problem:
@@ -137,7 +153,7 @@ class _Composer:
                 node = Text(event.value)
                 node.line = event.start_mark.line + 1
                 skip = False
-                if flow and last is not None and node[:1].isdigit() and self._split(last, event, holder, parser):
+                if flow and last is not None and node[:1].isdigit() and self._split(last, event, holder, parser, above):
                     skip = type(holder) is Keys
                     continue
                 last = event
@@ -165,7 +181,9 @@ class _Composer:
             if type(holder) is Items:
                 holder.append(node)
             elif key is not None:
-                if key in holder:
+                if flow and not node and _rejoin(holder, key):
+                    pass
+                elif key in holder:
                     self._repeated(holder, key)
                 else:
                     holder[key] = node
@@ -182,7 +200,7 @@ class _Composer:
             raise ModelError(Problem("a second YAML document starts here; keep one", self.file, filled[1].line))
         return filled[0] if filled else text("")
 
-    def _split(self, last: Any, event: Any, holder: Tree, parser: Any) -> bool:
+    def _split(self, last: Any, event: Any, holder: Tree, parser: Any, above: list[Any]) -> bool:
         """Report a number that YAML has cut in two at its decimal comma."""
         touching = event.start_mark.index == last.end_mark.index + 1
         if last.style or event.style or not touching or not _DIGITS_AT_END.search(last.value):
@@ -191,8 +209,10 @@ class _Composer:
             following = parser.peek_event()
             if not (type(following) is yaml.ScalarEvent and not following.value):
                 return False  # {0: 1,30: 0} holds two pairs
-        elif not _WHOLE_NUMBER.match(event.value) or "." in event.value:
-            return False
+        else:
+            listed = above[-1][1] or (above[-2][1] if len(above) > 1 else None) or ""
+            if not _WHOLE_NUMBER.match(event.value) or "." in event.value or listed.lower() in _NAME_LISTS:
+                return False
         self.problems.append(
             Problem(_DECIMAL_COMMA.format(last.value, event.value), self.file, event.start_mark.line + 1)
         )
@@ -219,6 +239,17 @@ class _Composer:
         return ModelError(*self.problems, Problem(message, self.file, event.start_mark.line + 1))
 
 
+def _rejoin(holder: Keys, piece: Text) -> bool:
+    """Mend a value such as min(a, b), which YAML has cut at its comma, leaving `piece` as a key with no value."""
+    key, value = next(reversed(holder.items()), ("", None))
+    if not isinstance(value, Text) or value.count("(") <= value.count(")"):
+        return False
+    if piece[:1].isdigit() and _DIGITS_AT_END.search(value) and "," in value:  # it may have been a decimal comma
+        return False
+    holder[key] = text(f"{value}, {piece}", value.line)
+    return True
+
+
 def from_python(value: Any) -> Tree:
     """The tree of dicts, lists, strings and numbers that a program gives in place of a file."""
     made: dict[int, Tree] = {}
@@ -227,7 +258,7 @@ def from_python(value: Any) -> Tree:
     def convert(each: Any) -> Tree:
         if isinstance(each, Text | Keys | Items):
             return each
-        if isinstance(each, Mapping | list | tuple) or getattr(each, "ndim", 0):
+        if isinstance(each, Iterable) and not isinstance(each, str | bytes) and getattr(each, "ndim", 1) != 0:
             if id(each) not in made:
                 made[id(each)] = keys() if isinstance(each, Mapping) else items()
                 waiting.append((each, made[id(each)]))
@@ -241,13 +272,17 @@ def from_python(value: Any) -> Tree:
             if len(node) < len(given):
                 raise ModelError(f"a key is given twice among {', '.join(map(repr, list(given)[:12]))}")
         else:
-            node.extend(map(convert, given))
+            node.extend(map(convert, sorted(given, key=str) if isinstance(given, set | frozenset) else given))
     return root
 
 
 def _scalar(value: Any) -> Text:
     if value is None or isinstance(value, bool):
         return text("" if value is None else str(value).lower())
+    if isinstance(value, int) and value.bit_length() > 1024:  # past any float, and too long for `str`
+        return text("1e999")
+    if isinstance(value, datetime.timedelta):
+        return text(f"{value.total_seconds()!r} s")
     if isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational):
         return text(repr(float(value)))
     return text(os.fspath(value) if isinstance(value, os.PathLike) else str(value))

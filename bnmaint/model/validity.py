@@ -44,8 +44,8 @@ def invalid_samples(model: Model, values: Values) -> tuple[np.ndarray, Problem |
             first = first or Problem(message, file, numbers.lines[i], numbers.paths[i].lstrip("#"))
     varied = np.fromiter(values.varied, dtype=np.intp)
     for group in (*model.cause_groups, *model.groups):
-        moved = np.isin(group.indices, varied).any(axis=0) if group.shape.checks else ()
-        keys = {key for key, moves in zip(group.shape.keys, moved, strict=False) if moves}
+        moved = np.flatnonzero(np.isin(group.indices, varied).any(axis=0)) if group.shape.checks else ()
+        keys = {group.shape.keys[i] for i in moved}
         for check in group.shape.checks:
             for members, env in _distinct(group, check, values) if keys.intersection(check.expr.names()) else ():
                 value, failed = _apply(check, env)

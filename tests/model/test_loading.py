@@ -1,6 +1,8 @@
 """Files as people type and save them, and one small bad file for each error."""
 
+import math
 import pickle
+from datetime import timedelta
 
 import pytest
 
@@ -29,6 +31,8 @@ MAINTAINED = "components:\n  pump:\n    motif: maintained\n    availability: {to
         GOOD.replace("û", "u\u0302", 1),
         GOOD.replace("components", "Components").replace("availability", "AVAILABILITY").replace("series", "Series"),
         f"---\n{GOOD}...\n---\n",
+        f"```yaml\n{GOOD}```\n",
+        GOOD.replace("series", "\u200bseries"),
     ],
 )
 def test_a_file_as_saved(write, saved):
@@ -45,6 +49,11 @@ def test_anchors_and_merges(write):
     ("text", "line", "words"),
     [
         ("", 0, "empty"),
+        (f"My model:\n```yaml\n{GOOD}```\n", 2, "Markdown fence"),
+        (f"```yaml\n{GOOD}```\ndemand: 5", 1, "Markdown fence"),
+        ("```\n" + PUMP + "system: pmup\n```", 4, "did you mean 'pump'"),
+        ("components:\n  p: {mttf: 9, description: Pump, north side}\nsystem: p", 2, "quotes"),
+        (MAINTAINED + "    environment.non_nominal: 0.1\nsystem: pump", 5, "environment: {non_nominal"),
         ("- a\n- b\n", 1, "a model is a mapping"),
         ("bnmaint: 2\nfuture: 1\n", 1, "format 2"),
         (PUMP, 1, "no `system`"),
@@ -121,6 +130,66 @@ def test_a_bad_file_gets_its_line_and_its_cause(write, text, line, words):
     with pytest.raises(bnmaint.ModelError, match=words) as refusal:
         bnmaint.load(write(text))
     assert [problem.line for problem in refusal.value.problems] == [line]
+
+
+@pytest.mark.parametrize(
+    ("text", "availability"),
+    [
+        (PUMP + "system: {network: {from: 1, to: 3, links: [[1,2,pump],[2,3,pump]]}}", 0.9),
+        ("components: {1: {availability: 0.5}, 2: {availability: 0.5}}\nsystem: {series: [1,2]}", 0.25),
+        ("components: {null: {availability: 0.5}}\nsystem: null", 0.5),
+        ("parameters: {a: 9}\ncomponents: {p: {mttf: max(a, min(a, 3), 2), mttr: 1}}\nsystem: p", 0.9),
+        (
+            "components: {p: {markov: {states: {a: up, b: 0}, steps: {a: {a: rest, b: 0.25}, b: {a: 1}}}}}\nsystem: p",
+            0.8,
+        ),
+        ("components: {p: {levels: {1000000000000: 0.25, 1000000000001: 0.75}}}\nsystem: p\ndemand: 1e12 + 1", 0.75),
+        ("components: {p: {failure_rate: 0, count: 2}}\ncommon_cause: {g: {members: p, beta: 0.1}}\nsystem: p_1", 1),
+    ],
+)
+def test_what_people_type(write, text, availability):
+    assert bnmaint.evaluate(write(text)).availability == pytest.approx(availability)
+
+
+@pytest.mark.parametrize("formula", ["min(0,5, 1)", "min(1, 0,5)", "min(1,5, 2)"])
+def test_a_decimal_comma_in_a_formula_is_never_taken_for_two_numbers(write, formula):
+    with pytest.raises(bnmaint.ModelError, match=r"ambiguous|quotes"):
+        bnmaint.load(write(f"components:\n  p: {{mttf: {formula}}}\nsystem: p"))
+
+
+def test_a_dict_may_hold_any_iterable_and_durations():
+    components = {"a": {"mttf": timedelta(hours=9), "mttr": 1}, "b": {"availability": 0.5}}
+    for members in (components.keys(), set(components), iter(components)):
+        model = {"components": components, "system": {"series": members}}
+        assert bnmaint.evaluate(model).availability == pytest.approx(0.45)
+
+
+@pytest.mark.parametrize(
+    "value", [True, None, math.nan, math.inf, 10**5000, 1j, b"1"], ids=lambda each: type(each).__name__
+)
+def test_a_value_that_is_no_number_is_refused(value):
+    with pytest.raises(bnmaint.ModelError, match=r"components\.a\.mttf"):
+        bnmaint.load({"components": {"a": {"mttf": value}}, "system": "a"})
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (PUMP + "system: pump\ndiscount_rate: 8%", "8% /y"),
+        ("components: {p: {markov: {states: {a: up, b: down, c: up}, rates: {a: {b: 1}}}}}\nsystem: p", "states.c"),
+    ],
+)
+def test_what_is_hardly_meant_is_warned_of(write, text, words):
+    (warning,) = bnmaint.load(write(text)).warnings
+    assert words in str(warning)
+
+
+def test_a_common_cause_member_with_no_repair_needs_a_mission_time(write):
+    text = (
+        "components: {p: {mttf: 9, repair_rate: 0, count: 2}}\ncommon_cause: {g: {members: p, beta: 0.1}}\nsystem: p_1"
+    )
+    with pytest.raises(bnmaint.ModelError, match="never repaired"):
+        bnmaint.evaluate(write(text))
 
 
 def test_deep_structures(write):

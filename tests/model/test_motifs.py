@@ -74,6 +74,41 @@ rates: {failure: failure, repair: 1 /d}
     assert bnmaint.evaluate(model).availability == pytest.approx(0.8 * 0.9 + 0.2 * 0.75)
 
 
+@pytest.mark.parametrize(("one", "other"), [("k", "K"), ("mttf", "failure_rate")])
+def test_setting_one_key_leaves_one_like_it_alone(using, one, other):
+    motif = COIN.replace("p: 0.9", f"{one}: 1, {other}: 1") + f"      - then: {{up: {one} * {other}, down: rest}}\n"
+    model = using(motif + "output: state", **{one: 0.8})
+    assert bnmaint.evaluate(model, set={f"components.c.{other}": 0.5}).availability == pytest.approx(0.4)
+
+
+def test_an_entry_may_have_a_key_that_spells_a_unit(using):
+    motif = """motif: stops
+parameters: {jobs: {each: {days: {}}}}
+nodes:
+  state:
+    states: [up, down]
+    table: [{then: {up: 1}}]
+    then_for_each:
+      of: jobs
+      table: [{when: {state: up}, then: {down: 0.01 * days, up: rest}}, {then: {down: 1}}]
+output: state
+"""
+    assert bnmaint.evaluate(using(motif, jobs={"a": {"days": 2}})).availability == pytest.approx(0.98)
+
+
+def test_a_time_that_reads_as_a_rate_is_refused(using):
+    with pytest.raises(bnmaint.ModelError, match="this is a time"):
+        using("motif: shift\ncycle: {run: 1/2 d, stop: 1}")
+
+
+def test_a_motif_in_a_slot_sees_its_host_and_may_lie_beside_the_model(write):
+    rows = "[{when: {performed: corrective}, then: {total: 0.5, partial: rest}}, {then: {total: 1}}]"
+    write(f"motif: own\nnodes: {{s: {{states: [total, partial], table: {rows}}}}}\noutput: s", "own.yaml")
+    keys = "maintenance_type: {preventive: 0.2}, effectiveness: {motif: own}, availability: {total: 1, partial: 0}"
+    file = write(f"motifs: [.]\ncomponents:\n  c: {{motif: maintained, {keys}}}\nsystem: c")
+    assert bnmaint.evaluate(file).availability == pytest.approx(0.2 + 0.8 * 0.5)
+
+
 def test_a_cycle_can_be_extended(using):
     motif = "motif: tired\nextends: maintained_cycle\nparameters: {fatigue: 2}\ncycle: {run: run / fatigue}"
     assert bnmaint.evaluate(

@@ -37,6 +37,10 @@ def availabilities(changes, **more):
         ({"components.P_2.availability.total": 0.5}, {"P_1": 0.81, "P_2": 0.45}),
         ({"components.P.effectiveness.restoration.1": 0}, {"P_1": 0.7 * 0.9}),
         ({"types.pump.effectiveness.restoration": "[0]"}, {"P_1": 0.5 * 0.9}),
+        ({"components.P_2": {"availability": {"total": 0.5}}}, {"P_1": 0.81, "P_2": 0.45}),
+        ({"components.L.levels.0.50": 0.5, "components.L.levels.0.0": "rest"}, {"L": 0.5}),
+        ({"components.life": {"mttf": 3}, "components.life.mttr": 1, "system": "life"}, {"life": 0.75}),
+        ({"components.P_3": {"availability": 0.6}, "system": "P_3"}, {"P_3": 0.6}),
         ({"parameters.n": 3}, {"P_3": 0.81}),
         ({"components.V.failure_rate": 0.1}, {"V": 0.5}),
         ({"types.valve.repair_rate": 0.1 / 9}, {"V": 0.5}),
@@ -78,6 +82,9 @@ def test_leaving_a_shared_cause_is_warned_of():
         ("components.P_3.availability.total", "unknown component"),
         ("types.pump.observation.mised", "did you mean 'missed'"),
         ("types.pump.effectiveness.restoration.7", "position"),
+        ("non_nominal", r"shared\.site\.non_nominal"),
+        ("V.mttr", r"whole path: components\.V\.mttr"),
+        (7, "unknown key"),
         ("mision_time", "mission_time"),
         ("types..pump", "not a path"),
         ("components", "whole section"),
@@ -86,6 +93,34 @@ def test_leaving_a_shared_cause_is_warned_of():
 def test_a_wrong_path_is_refused(path, words):
     with pytest.raises(bnmaint.ModelError, match=words):
         availabilities({path: 0.5})
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "meant"), [("components.v", {"availability": 1}, "V"), ("types.vlave", {"mttf": 1}, "valve")]
+)
+def test_adding_what_nothing_uses_is_warned_of(path, value, meant):
+    with pytest.warns(bnmaint.ModelWarning, match=f"nothing uses; did you mean '{meant}'"):
+        availabilities({path: value})
+
+
+def test_a_changed_copy_does_not_speak_for_the_others():
+    model = bnmaint.load(PLANT).variant(set={"components.P_2.availability.total": 0.1})
+    assert model.value("components.P.availability.total") == 0.9
+
+
+def test_a_scenario_may_be_named_by_a_number():
+    model = {**PLANT, "scenarios": {2030: {"system": "V"}}}
+    assert bnmaint.evaluate(model, scenario=2030).availability == pytest.approx(0.9)
+
+
+def test_set_is_a_mapping():
+    with pytest.raises(bnmaint.ModelError, match="maps each path"):
+        availabilities("parameters.n=3")
+
+
+def test_the_last_part_of_a_node_suggests_the_whole():
+    with pytest.raises(bnmaint.ModelError, match=r"P_1\.environment, P_2\.environment"):
+        bnmaint.load(PLANT).node("environment")
 
 
 def test_value_follows_inheritance_and_defaults():

@@ -38,6 +38,15 @@ def read(text, unit="h", **parameters):
         ("3 per wk", 3 / 168),
         ("1 / 2 y", 1 / 17520),
         ("1 d + 6 h", 30),
+        ("1 d 6 h 30 min", 30.5),
+        ("(1/2) d", 12),
+        ("10^3 d", 24000),
+        ("5 / 10^3 d", 5 / 24000),
+        ("10^-1 %", 0.001),
+        ("2,5 × 10⁻³ /d", 0.0025 / 24),
+        ("2x10^-5", 2e-5),
+        ("0.5 /Y", 0.5 / 8760),
+        ("1 - exp(-1e-20)", 1e-20),
         ("-2 ** 2", -4),
         ("2 ** -1", 0.5),
         ("2 ^ 3 ^ 2", 512),
@@ -51,7 +60,7 @@ def read(text, unit="h", **parameters):
     ],
 )
 def test_spellings(text, value):
-    assert read(text) == pytest.approx(value, rel=1e-15)
+    assert read(text) == pytest.approx(value, rel=1e-15, abs=0)
 
 
 def test_units_follow_the_time_unit():
@@ -69,6 +78,10 @@ def test_parameters_come_in_any_order_and_before_long_unit_names():
         ("1,000", "ambiguous"),
         ("12,500 h", "ambiguous"),
         ("min(0,5, 1)", "ambiguous"),
+        ("2.10^-5", "ambiguous"),
+        ("2 ** 3 d", "ambiguous"),
+        ("1 d + 1/2 h", "unlike units"),
+        ("2 * D", "unknown number or parameter 'D'"),
         ("1,2,3", "not a number"),
         ("", "nothing"),
         ("1 / 0", "finite"),
@@ -90,10 +103,65 @@ def test_refusals(text, words):
         read(text)
 
 
-@pytest.mark.parametrize("keys", [{"mttf": "2 /y"}, {"failure_rate": "2 y"}, {"availability": "0.5 h"}])
-def test_a_unit_of_the_wrong_kind_is_refused(keys):
+def with_units(key, text):
+    parameters = {"life": "2 y", "twice": "2 * life", "rate": "1 / life", "bare": 1e-4}
+    return bnmaint.load({"parameters": parameters, "components": {"a": {key: text}}, "system": "a"})
+
+
+@pytest.mark.parametrize(
+    ("key", "text"),
+    [
+        ("mttf", "2 /y"),
+        ("failure_rate", "2 y"),
+        ("availability", "0.5 h"),
+        ("availability", "0.5 /y"),
+        ("mttf", "1/2 y"),
+        ("mttf", "1 + 1/2 y"),
+        ("mttf", "rate"),
+        ("failure_rate", "life"),
+        ("failure_rate", "life / 2"),
+    ],
+)
+def test_a_unit_of_the_wrong_kind_is_refused(key, text):
     with pytest.raises(bnmaint.ModelError, match="this is a"):
-        bnmaint.load({"components": {"a": keys}, "system": "a"})
+        with_units(key, text)
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "value"),
+    [
+        ("failure_rate", "2 * bare**2 * 8 h", 1.6e-7),
+        ("failure_rate", "rate + 1e-4", 1 / 17520 + 1e-4),
+        ("mttf", "twice - 40", 35000),
+        ("availability", "1 - 8 * rate", 1 - 8 / 17520),
+        ("availability", "1 - 8 / y", 1 - 8 / 8760),
+        ("unavailability", "bare * y", 0.876),
+        ("unavailability", "1 - 0.9 - 0.1", 0),
+        ("unavailability", "1 - 0.7 - 0.3", 0),
+        ("availability", "1.1 * 1.1 / 1.21", 1),
+    ],
+)
+def test_a_bare_number_may_stand_for_a_time_or_a_rate(key, text, value):
+    assert with_units(key, text).value(f"components.a.{key}") == pytest.approx(value, rel=1e-14, abs=0)
+
+
+def test_a_power_of_ten_that_lost_its_exponent_is_warned_of():
+    assert "10^-5" in with_units("failure_rate", "2*10-5").warnings[0].message
+
+
+@pytest.mark.parametrize(
+    ("keys", "demand"),
+    [
+        ({"availability": 0.5, "capacity": "load / 7"}, "load"),
+        ({"availability": 0.5, "capacity": "100 - 99.9"}, 0.7),
+        ({"levels": {0: 0.5, "share": 0.5}}, {"load": "rest"}),
+        ({"markov": {"states": {"a": "share", "b": 0}, "rates": {"a": {"b": 1}, "b": {"a": 1}}}}, "load"),
+    ],
+)
+def test_capacities_given_by_formulas_are_exact(keys, demand):
+    model = {"parameters": {"share": "load / 7", "load": 12345.6789}, "components": {"a": {**keys, "count": 7}}}
+    answer = bnmaint.evaluate({**model, "system": {"parallel": ["a"]}, "demand": demand})
+    assert answer.availability == pytest.approx(0.5**7)
 
 
 def test_capacities_are_what_was_meant():
@@ -104,6 +172,7 @@ def test_capacities_are_what_was_meant():
     ("availability", "down"),
     [
         ("0.999999999999", 1e-12),
+        ("0.99999999999999999999", 1e-20),
         ("99.9999999%", 1e-9),
         ("1 - q", 3e-20),
         ("a", 3e-20),

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from bnmaint.model import syntax
+from bnmaint.model.dimensions import misfit
 from bnmaint.model.expressions import Expr
 from bnmaint.model.motifs.definition import (
     Case,
@@ -21,7 +22,7 @@ from bnmaint.model.motifs.definition import (
     Slot,
     Steps,
 )
-from bnmaint.model.ranges import RANGES
+from bnmaint.model.ranges import NUMBER, RANGES, RATE, TIME, Range
 from bnmaint.model.reading import Reader, kind_of, skipping
 from bnmaint.model.tree import Items, Keys, Text, Tree, is_blank, items
 
@@ -38,6 +39,11 @@ PROCESSES: dict[str, dict[str, float | None]] = {
         "renewal_cost": 0,
     },
     "rates": {"failure": None, "repair": 0},
+}
+_MEASURES = {
+    "failure": RATE,
+    "repair": RATE,
+    **dict.fromkeys(("run", "stop", "corrective_time", "preventive_time"), TIME),
 }
 _SECTIONS = ("parameters", "slots", "inputs", "values", "nodes")
 MOTIF_KEYS = ("motif", "bnmaint", "description", "extends", *_SECTIONS, "checks", "output", *PROCESSES)
@@ -56,7 +62,11 @@ class _Language:
         self.base = base or Motif("", "", {}, {}, {}, {}, {}, (), None, None)
         self.sections = {key: reader.section(given.get(key), key) for key in _SECTIONS}
         own = [name for key in ("parameters", "inputs", "values") for name in self.sections[key]]
-        self.names = {*own, *self.base.parameters, *self.base.inputs, *self.base.values}
+        self.names: set[str] = {*own, *self.base.parameters, *self.base.inputs, *self.base.values}
+        self.names.update(key for parameter in self.base.parameters.values() for key in parameter.each)
+        for node in self.sections["parameters"].values():
+            if isinstance(node, Keys) and isinstance(node.get("each"), Keys):
+                self.names.update(map(str, node["each"]))
 
     def motif(self) -> Motif:
         base, given = self.base, self.given
@@ -108,13 +118,16 @@ class _Language:
         for name in sorted({*tops, *motif.slots} & {*RESERVED}):
             self.reader.fault(motif.line, "motif", f"'{name}' is a key of every component; choose another name")
 
-    def _formula(self, node: Tree, path: str) -> Expr:
+    def _formula(self, node: Tree, path: str, allowed: Range = NUMBER) -> Expr:
         if not isinstance(node, Text):
             raise self.reader.fault(node.line, path, f"this takes a number or a formula, not {kind_of(node)}")
         try:
-            return syntax.parse(node, None, self.names, lists=True).expr
+            expr, span = syntax.parse(node, None, self.names, lists=True)
         except syntax.Malformed as failure:
             raise self.reader.fault(node.line, path, str(failure)) from None
+        if advice := misfit(span, allowed):
+            raise self.reader.fault(node.line, path, f"'{node}': {advice}")
+        return expr
 
     def _constant(self, node: Tree, path: str) -> float:
         expr = self._formula(node, path)
@@ -145,7 +158,7 @@ class _Language:
         if isinstance(default, Items) and not inner:
             changes |= {"kind": "list", "default_items": tuple(self._constant(each, path) for each in default)}
         elif default is not None:
-            changes["default"] = self._formula(default, f"{path}.default")
+            changes["default"] = self._formula(default, f"{path}.default", changes.get("range", found.range))
         return replace(found, **changes)
 
     def _slot(self, name: str, node: Tree, path: str) -> Slot:
@@ -179,11 +192,11 @@ class _Language:
         return states
 
     def _cases(self, node: Tree, path: str) -> list[tuple[dict[str, tuple[str, ...]], Tree, int]]:
-        cases = []
+        cases: list[tuple[dict[str, tuple[str, ...]], Tree, int]] = []
         for row in self.reader.sequence(items([node], node.line) if isinstance(node, Keys) else node, path):
             given = self.reader.fields(row, path, ("then", "when"), ["then"])
             when = self.reader.mapping(given.get("when"), f"{path}.when", "parent: state")
-            states = {key: tuple(self.reader.words(each, f"{path}.when")) for key, each in when.items()}
+            states = {key: tuple(map(str, self.reader.words(each, f"{path}.when"))) for key, each in when.items()}
             cases.append((states, given["then"], given.line))
         return cases
 
@@ -269,7 +282,11 @@ class _Language:
         needed = [key for key, default in PROCESSES[kind].items() if default is None and key not in found.formulas]
         extra = {"cycle": ("each_cycle", "start"), "aging": ("each_cycle",), "rates": ()}[kind]
         given = self.reader.fields(self.given[kind], kind, (*PROCESSES[kind], *extra), needed)
-        formulas = {key: self._formula(given[key], f"{kind}.{key}") for key in PROCESSES[kind] if key in given}
+        formulas = {
+            key: self._formula(given[key], f"{kind}.{key}", _MEASURES.get(key, NUMBER))
+            for key in PROCESSES[kind]
+            if key in given
+        }
         start = self.reader.mapping(given.get("start"), f"{kind}.start")
         return Process(
             kind,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from functools import cache
 from os import PathLike
@@ -31,11 +32,15 @@ def with_files(places: FilePath | Iterable[FilePath]) -> Library:
 
 
 def motif_files(place: Path) -> list[Path]:
-    """The file itself, or a folder's YAML files."""
+    """The file itself, or a folder's YAML files other than models."""
     if not place.is_dir():
         return [place]
     found = sorted(file for file in place.iterdir() if file.suffix.lower() in (".yaml", ".yml"))
-    return [file for file in found if not file.name.startswith(".")]
+    return [file for file in found if not file.name.startswith(".") and not _is_model(file)]
+
+
+def _is_model(file: Path) -> bool:
+    return re.search(r"(?mi)^components *:", read_text(file, ModelError)) is not None
 
 
 def read_library(files: Iterable[Path], known: Library) -> Library:

@@ -85,6 +85,8 @@ class Scope:
         found = self._own_link(word, entry)
         if found is None and word in self.motif.inputs and self.motif.inputs[word].states:
             found = self._input_link(word, self.motif.inputs[word])
+        if found is None and self.host is not None:
+            found = self.host._own_link(word)
         if found is not None:
             return found
         if word.partition(".")[0] in self.shared:

@@ -38,7 +38,7 @@ class Tables:
         name = scope.node_name(definition.name, entry)
         states = UP_DOWN if set(definition.states) == set(UP_DOWN) else definition.states
         links = self._links(scope, definition.parents, definition.rows, definition.line, entry)
-        parents = as_parents(links.values())
+        parents: Parents = as_parents(links.values())
         rows = self._rows(scope, definition, definition.rows, states, links, entry)
         steps = scope.entries(definition.steps.of, definition.line) if definition.steps else []
         for i, step in enumerate(steps):
