@@ -19,6 +19,7 @@ from bnmaint.studies.result import Result
 
 SCHEDULE_ITERATIONS = 30  # a count, not a time, so that the report can be made again
 MOST_COMPONENTS_CHECKED = 2000  # past it, the cross-check and the timeline are left to their own commands
+_OF_DOWNTIME = ("query", "importance", "sensitivity")  # with nothing to say of a system that is never down
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,9 @@ def survey(model: Model, seed: int = 0, workers: int | None = None, progress: Pr
     for i, (name, ask) in enumerate(questions.items()):
         if progress:
             progress(i / len(questions), name)
+        first = results.get("evaluate")
+        if name in _OF_DOWNTIME and isinstance(first, Evaluation) and first.unavailability == 0:
+            continue
         try:
             results[name] = ask()
         except ModelError as refusal:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 from xml.etree import ElementTree
@@ -77,9 +78,14 @@ def mirrored(network: Network) -> Network:
     return safe
 
 
+@lru_cache(4096)
+def _number(share: float) -> str:
+    # Some readers do not know an exponent without a point.
+    return re.sub(r"^(\d)e", r"\1.0e", repr(share)).removesuffix(".0")
+
+
 def _numbers(row: np.ndarray, gap: str = " ") -> str:
-    # Some readers know neither an exponent without a point, nor one without a sign.
-    return gap.join(re.sub(r"^(\d)e", r"\1.0e", repr(share)) for share in row.tolist())
+    return gap.join(map(_number, row.tolist()))
 
 
 def _places(variables: list[Variable]) -> dict[str, tuple[int, int]]:

@@ -20,7 +20,7 @@ from bnmaint.errors import ModelError, Unsupported, listing
 from bnmaint.model.model import Model
 from bnmaint.model.parts import HELPER_MARK, SYSTEM, Gate
 from bnmaint.studies.engines import infer
-from bnmaint.studies.explaining.steps import Line, Step, chain, figure, mean, spelled
+from bnmaint.studies.explaining.steps import MOST_TERMS, Line, Step, chain, figure, mean, spelled
 
 MOST_CASES = 16
 MOST_GATES = 20  # that are shown in one case
@@ -172,6 +172,9 @@ class _Case:
         law, event = self.capacities.get(SYSTEM), f"P({SYSTEM} = up)"
         if law is None:
             return Line(event, "over the states in which its capacity meets the demand", self.beliefs[SYSTEM]["up"])
+        if len(self.model.demand.levels) > MOST_TERMS:
+            working = f"the mean of P(capacity ≥ demand) over its {len(self.model.demand.levels):,} levels"
+            return Line(event, working, self.beliefs[SYSTEM]["up"])
         working, value = mean((share, law.availability(level)) for level, share in zip(*self.model.demand, strict=True))
         levels = listing((f"{float(level):g}" for level in self.model.demand.levels), 6)
         return Line(event, f"P(capacity ≥ {levels}) = {working}", value)
