@@ -111,9 +111,10 @@ def against_pyagrum(size=400):
 
     variables = list(unroll(bnmaint.load(plant.plant(size))).variables.values())
     network = pyagrum.BayesNet()
-    network.beginTopologyTransformation()
     for each in variables:
         network.add(pyagrum.LabelizedVariable(each.name, "", list(each.states)))
+    network.beginTopologyTransformation()
+    for each in variables:
         for parent in reversed(each.parents):
             network.addArc(parent, each.name)
     network.endTopologyTransformation()
