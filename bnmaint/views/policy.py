@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
+from itertools import compress
 from typing import TYPE_CHECKING
 
 from bnmaint.studies.policy import Advice, Plan, Policies, Policy, Priced, Totals
@@ -30,9 +32,23 @@ def page(result: Policies) -> Page:
         tables += filter(None, (_optima(result), _currents(result)))
     if len(plan.components) > 1 or not _is_whole_system(plan):
         tables.append(_system(result))
-    title = f"Policies for the {'least cost' if result.goal == 'cost' else 'most availability'}: {result.title}"
+    title = f"Policies for the {'least cost' if result.goal_met == 'cost' else 'most availability'}: {result.title}"
     worse = " The current policy does better." * ((plan.saving_over_current or 0) < -_NOTICEABLE)
+    tables = tables if _has_costs(result) else [_without(table, _headings(result)[0]) for table in tables]
     return Page(title, tables, _conclusion(result) + worse, [*_method(result), *result.notes])
+
+
+def _has_costs(result: Policies) -> bool:
+    plans = (result.plan, *result.kinds.values())
+    totals = [row for plan in plans for row in (plan.best, plan.current, plan.run_to_failure) if row]
+    return result.goal_met == "cost" or any(row.cost_rate for row in totals)
+
+
+def _without(table: Table, heading: str) -> Table:
+    kept = [column != heading for column in table.columns]
+    rows = [[*compress(row, kept)] for row in table.rows]
+    align = "".join(compress(table.sides, kept))
+    return replace(table, columns=[*compress(table.columns, kept)], rows=rows, align=align)
 
 
 def _is_whole_system(plan: Plan) -> bool:
@@ -90,8 +106,8 @@ def _flat(advice: Advice, unit: str) -> str:
 
 def _one(result: Policies) -> Table:
     [(name, advice)] = result.components.items()
-    rows = {"best": advice.best, "current": advice.current, "local optimum": advice.local}
-    rows["no planned work"] = advice.run_to_failure if advice.planned else None
+    rows = {"Best": advice.best, "Current": advice.current}
+    rows["No planned work"] = advice.run_to_failure if advice.planned else None
     cells = [
         (label, row.policy.kind, _describe(row.policy, result.time_unit), *_figures(row, advice.goal))
         for label, row in rows.items()
@@ -138,7 +154,7 @@ def _currents(result: Policies) -> Table | None:
 
 def _system(result: Policies) -> Table:
     plan = result.plan
-    rows = {"best policies": plan.best, "current policies": plan.current, "no planned work": plan.run_to_failure}
+    rows = {"Best policies": plan.best, "Current policies": plan.current, "No planned work": plan.run_to_failure}
     cells = [(label, *_figures(row, result.goal)) for label, row in rows.items() if row]
     return Table(("", *_headings(result)), cells, "System")
 
@@ -233,16 +249,16 @@ def _panel(axes: Axes, result: Policies, name: str, advice: Advice) -> None:
     end = max((curve[0][-1] for _, curve in drawn), default=1.0)
     if advice.flat_range:
         low, high = advice.flat_range
-        axes.axvspan(min(low, end), min(high, end), color=figures.SKY, alpha=0.22, lw=0, label="within 1%")
+        axes.axvspan(min(low, end), min(high, end), color=figures.SKY, alpha=0.22, lw=0, label="Within 1%")
     never, heights = advice.run_to_failure, [2 * best.value]
     if never and math.isfinite(never.value):
-        axes.axhline(never.value, color=figures.GREY, ls="--", label="no planned work")
+        axes.axhline(never.value, color=figures.GREY, ls="--", label="No planned work")
         heights.append(1.15 * never.value if never.value < 6 * best.value else 0)
-    for label, row, marker in (("best", best, "o"), ("current", advice.current, "D"), ("local", advice.local, "v")):
+    for label, row, marker in (("Best", best, "o"), ("Current", advice.current, "D")):
         if row and row.policy.interval <= end and math.isfinite(row.value):
-            fill = figures.INK if label == "best" else "white"
+            fill = figures.INK if label == "Best" else "white"
             axes.plot(row.policy.interval, row.value, marker, color=figures.INK, mfc=fill, label=label, zorder=4)
-            heights.append(1.15 * row.value if row.value < 6 * best.value or label == "local" else 0)
+            heights.append(1.15 * row.value if row.value < 6 * best.value else 0)
     axes.set_xlim(0, end)
     if max(heights) > 0:
         axes.set_ylim(0, max(heights))

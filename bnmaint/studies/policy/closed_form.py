@@ -21,6 +21,7 @@ _HAZARDS = np.geomspace(1e-9, 40, 64)  # under minimal repair, whose curves are 
 _FAR = np.logspace(-12, 12, 73)  # in mean lives
 _RUNNING_AGES = np.logspace(-12, 14, 261)  # a running cost names no time of its own, so any unit is allowed for
 _INTERVENTIONS = np.unique(np.r_[np.arange(100), np.geomspace(100, MOST_INTERVENTIONS, 100).round()]).astype(int)
+_LAST_CREDIBLE = math.log(1e6)  # the cumulative hazard at the age that one life in a million reaches
 _HOPELESS = 64  # periods; if so many have no finite optimum, more are not tried
 _TIGHT = 1.25  # a life whose 95th percentile is under this many times its 5th hardly varies
 
@@ -57,6 +58,20 @@ def _has_horizon(unit: Unit, kind: str) -> bool:
     return kind == "running_cost" and "horizon" in unit.given
 
 
+def fades(stakes: Stakes, kind: str) -> bool:
+    """Whether minimal repairs for ever come out free, only because the hazard falls to zero at great ages."""
+    return kind in MINIMAL_KINDS and not stakes.rate and not np.any(stakes.unit.life.last_hazard())
+
+
+def _grid(stakes: Stakes, kind: str) -> np.ndarray:
+    """No data supports a hazard that fades at ages which no unit reaches, so they are left out."""
+    grid = intervals_to_try(stakes.unit, kind)
+    if not fades(stakes, kind):
+        return grid
+    last = float(np.max(stakes.unit.life.age_at(_LAST_CREDIBLE)))
+    return np.r_[grid[grid < 0.99 * last], last]
+
+
 def best_policy(stakes: Stakes, kind: str) -> Policy:
     """Raises NoOptimum where the interval would be zero."""
     never = unplanned(stakes.unit, kind)
@@ -71,7 +86,7 @@ def best_policy(stakes: Stakes, kind: str) -> Policy:
             best = best._replace(interval=0.0)
     else:
         best, value = _best_periods(stakes, kind)
-    if not beats(value, float(stakes.of(never))):
+    if not (0 < best.interval < math.inf and fades(stakes, kind)) and not beats(value, float(stakes.of(never))):
         return never
     if best.interval == 0:
         raise NoOptimum(_why_no_optimum(stakes, best))
@@ -111,7 +126,7 @@ def _best_interval(stakes: Stakes, policy: Policy, grid: np.ndarray) -> tuple[Po
 
 
 def _best_periods(stakes: Stakes, kind: str) -> tuple[Policy, float]:
-    unit, grid = stakes.unit, intervals_to_try(stakes.unit, kind)
+    unit, grid = stakes.unit, _grid(stakes, kind)
 
     @cache
     def best_with(periods: float | None) -> tuple[Policy, float]:
@@ -148,9 +163,9 @@ def priced(stakes: Stakes, policy: Policy, paid: Figures | None = None, lasting:
     own, situations = float(stakes.own_cost(paid.cost)), unit.conditions.situations
     value = float(stakes.value(paid.cost, (paid if stakes.rate else lasting).down))
     if policy.kind == "running_cost" and policy == Policy(policy.kind) and not model.discount_rate:
-        sooner = float(stakes.of(policy._replace(interval=FOR_EVER / 10)))
-        if beats(sooner, value / (1 + search.FLAT)):  # it is still rising
-            own = value = math.inf
+        sooner = float(stakes.own_cost(unit.figures(policy._replace(interval=FOR_EVER / 10)).cost))
+        if beats(sooner, own / (1 + search.FLAT)):  # it is still rising
+            own, value = math.inf, math.inf if stakes.goal == "cost" else value
     downtime = model.downtime_cost * float(paid.down @ stakes.weights)
     return Priced(policy, value, own, downtime, float(lasting.up @ situations), float(lasting.down @ situations))
 
@@ -165,20 +180,17 @@ def advise(stakes: Stakes, best: Policy, current: Priced | None) -> Advice:
     if _has_horizon(unit, kind):
         return Advice(stakes.goal, chosen, never, current, *_horizon_curve(stakes, best, bound))
     shown = best if math.isfinite(best.interval) else best._replace(periods=_periods_shown(unit, kind))
-    curve, grid = partial(stakes.along, shown), intervals_to_try(unit, kind)
+    curve, grid = partial(stakes.along, shown), _grid(stakes, kind)
     values = curve(grid)
     if math.isfinite(best.interval):
         place = np.searchsorted(grid, best.interval)
         grid, values = np.insert(grid, place, best.interval), np.insert(values, place, chosen.value)
     flat = search.flat_range(grid, values, best.interval, bound, curve)
-    local = None
-    if math.isinf(best.interval) and kind in MINIMAL_KINDS and (dip := search.least(curve, grid, values)):
-        top = values[grid > dip[0]].max()
-        local = priced(stakes, shown._replace(interval=dip[0])) if beats(dip[1], top / (1 + search.FLAT)) else None
+    beside = None if math.isfinite(best.interval) and fades(stakes, kind) else never
     scale = best.interval if math.isfinite(best.interval) else _typical(unit, kind, flat)
     reach = current.policy.interval * 1.2 if current and current.policy.interval < 8 * scale else 0
     intervals = np.linspace(0, min(max(2.5 * scale, reach), grid[-1]), 101)[1:]
-    return Advice(stakes.goal, chosen, never, current, flat, (intervals, curve(intervals)), local)
+    return Advice(stakes.goal, chosen, beside, current, flat, (intervals, curve(intervals)))
 
 
 def _periods_shown(unit: Unit, kind: str) -> float | None:

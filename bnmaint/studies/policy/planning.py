@@ -44,8 +44,8 @@ class Planner:
         linked = linked if len(self.plant.model.components) > 1 else set()
         stakes = {name: Stakes(unit, unit.conditions.situations, self.goal) for name, unit in units.items()}
         policies, stakes, settled = self._settle(kinds, self._start(kinds, stakes))
-        if linked:
-            return self._together(linked, policies, stakes)
+        if linked and (joint := self._together(linked, policies, stakes)):
+            return joint
         simulated = {name for name, unit in units.items() if unit.simulated(policies[name].kind)}
         if simulated:
             self._check_size(len({units[name] for name in simulated}))
@@ -59,6 +59,14 @@ class Planner:
         best, *others = map(self._totals, (policies, never, current), rows)
         assert best is not None
         return Plan(advice, best, others[0], others[1], () if settled else (_UNSETTLED,))
+
+    def _independent(self, policies: Mapping[str, Policy]) -> bool:
+        """Whether each has a closed form, no unit being replaced during another's stop."""
+        return all(
+            closed_twin(self.plant.units[name], policy)
+            and (policy.kind != "opportunistic" or policy.min_age is None or policy.min_age >= policy.interval)
+            for name, policy in policies.items()
+        )
 
     def _check_size(self, count: int) -> None:
         if count > MOST_SIMULATED:
@@ -93,6 +101,10 @@ class Planner:
         policies = [each for each in found if isinstance(each, Policy)]
         if not policies:
             return found[0]
+        # Repairs that come out free only past all credible ages are no rival to planned work.
+        policies = [
+            p for p in policies if math.isfinite(p.interval) or not closed_form.fades(stakes, p.kind)
+        ] or policies
         best = policies[0]
         for policy in policies[1:]:
             best = policy if closed_form.beats(float(stakes.of(policy)), float(stakes.of(best))) else best
@@ -172,7 +184,8 @@ class Planner:
         errors = [row.error for row in priced if row.error is not None]
         return totals._replace(error=sum(errors)) if errors else totals
 
-    def _together(self, linked: set[str], policies: Mapping[str, Policy], stakes: Mapping[str, Stakes]) -> Plan:
+    def _together(self, linked: set[str], policies: Mapping[str, Policy], stakes: Mapping[str, Stakes]) -> Plan | None:
+        """None if sharing stops does not pay, so that the closed forms hold after all."""
         units = self.plant.units
         apart = {
             name: policy
@@ -185,6 +198,9 @@ class Planner:
         starts = {name: starting_policy(units[name], policy, policy.kind) for name, policy in policies.items()}
         together = Together(self.plant, self.goal, starts, self.simulator)
         settled = together.settle(goals)
+        shared_now = any(unit.current and unit.current.kind == "opportunistic" for unit in units.values())
+        if not (self.plant.entangled or shared_now) and all(map(self._independent, (starts, together.policies))):
+            return None
         known = self._advise(apart, stakes)
         advice = {name: known.get(name) or together.advise(name, goals[name]) for name in units}
         best, never = together.totals(together.policies), together.totals({n: together.never(n) for n in units})

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from bnmaint.engines.interface import Method
+from bnmaint.model.policies import KEYS
 from bnmaint.studies.policy.units import Policy
 from bnmaint.studies.result import Result
 
@@ -46,8 +47,11 @@ class Priced(NamedTuple):
 
     def content(self) -> dict[str, Any]:
         numbers = self.policy.numbers
-        if math.isfinite(numbers.get("periods", math.inf)):
-            numbers["periods"] = int(numbers["periods"])
+        if "periods" in KEYS[self.policy.kind]:
+            periods = numbers.get("periods", math.inf)
+            numbers["periods"] = int(periods) if math.isfinite(periods) else None
+        if "min_age" in KEYS[self.policy.kind]:
+            numbers.setdefault("min_age", None)
         figures = {
             "cost_rate": self.cost_rate,
             "own_cost_rate": self.own_cost,
@@ -67,7 +71,6 @@ class Advice:
     current: Priced | None
     flat_range: tuple[float, float] | None = None  # the intervals within 1% of the best
     curve: tuple[np.ndarray, np.ndarray] | None = None  # intervals, and the value at each
-    local: Priced | None = None  # a dip that running to failure beats only in the very long run
 
     @property
     def planned(self) -> bool:
@@ -83,7 +86,7 @@ class Advice:
         return _saving(self.best.value, self.current and self.current.value)
 
     def content(self) -> dict[str, Any]:
-        beside = {"current": self.current, "run_to_failure": self.run_to_failure, "local_optimum": self.local}
+        beside = {"current": self.current, "run_to_failure": self.run_to_failure}
         return {
             **self.best.content(),
             "goal": self.goal,
@@ -152,6 +155,12 @@ class Policies(Result):
     @property
     def components(self) -> Mapping[str, Advice]:
         return self.plan.components
+
+    @property
+    def goal_met(self) -> str:
+        """The goal that was asked for, unless every component fell back on the other."""
+        goals = {advice.goal for advice in self.components.values()}
+        return goals.pop() if len(goals) == 1 else self.goal
 
     @property
     def method(self) -> Method:

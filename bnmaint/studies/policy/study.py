@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+
+import numpy as np
 
 from bnmaint.engines.interface import Progress
 from bnmaint.engines.parallel import check_options
@@ -109,11 +112,19 @@ def _rank(planner: Planner) -> tuple[Plan, dict[str, Plan], dict[str, str]]:
         if not any(each.comparable and not beats(plan.best.value, each.best.value) for each in _exact(plans)):
             plans[MIXED] = plan
     eligible = [plan for plan in plans.values() if plan.comparable] or [planner.plan(_uniform(units, None))]
+    fewest = min(map(_free_repairs, eligible))
+    eligible = [plan for plan in eligible if _free_repairs(plan) == fewest]
     best = eligible[0]
     for plan in eligible[1:]:  # a later kind is harder to run, so it must win by more than chance explains
         if beats(plan.best.value + (plan.best.margin or 0) + (best.best.margin or 0), best.best.value):
             best = plan
     return best, dict(sorted(plans.items(), key=lambda item: _place(item[1], best))), skipped
+
+
+def _free_repairs(plan: Plan) -> int:
+    """The components that cost nothing only because their hazard falls to zero past all credible ages."""
+    advice = plan.components.values()
+    return sum(each.best.policy.kind in MINIMAL_KINDS and not (each.planned or each.best.value) for each in advice)
 
 
 def _place(plan: Plan, best: Plan) -> tuple[bool, bool, float]:
@@ -133,6 +144,8 @@ def _notes(plant: Plant, plan: Plan, goal: str, kind: str | None) -> Iterator[st
     model, units, advice = plant.model, plant.units, plan.components
     policies = {name: each.best.policy for name, each in advice.items()}
     idle = "no policy costs anything" if goal == "cost" else "no policy changes the availability"
+    minimal = [name for name in units if policies[name].kind in MINIMAL_KINDS]
+    fading = [name for name in minimal if not np.any(units[name].life.last_hazard())]
     groups = {
         f"{idle}, so the other goal is used": [name for name in units if advice[name].goal != goal],
         f"{kind} needs more keys, so the model's own kind is kept": [
@@ -147,13 +160,22 @@ def _notes(plant: Plant, plan: Plan, goal: str, kind: str | None) -> Iterator[st
             if policies[name].periods == MOST_PERIODS_TRIED and not units[name].kept(policies[name].kind, "periods")
         ],
         "the hazard falls to zero at great ages, so minimal repair ends up free; check that the law holds there": [
+            name for name in fading if not advice[name].planned and advice[name].best.value == 0
+        ],
+        "the hazard falls again at ages that under one life in a million reaches; those are left out": [
+            name for name in fading if advice[name].run_to_failure is None
+        ],
+        "left to fail ever faster, it ends up always stopped; give the model a downtime_cost that reflects this": [
+            name for name in units if advice[name].goal == "cost" and advice[name].best.availability == 0
+        ],
+        "costs.renewal is 0, so the renewal that ends the periods is free": [
             name
             for name in units
-            if policies[name].kind in MINIMAL_KINDS and not advice[name].planned and advice[name].best.value == 0
+            if math.isfinite(policies[name].periods or math.inf) and units[name].pays and not units[name].costs[2].any()
         ],
     }
     yield from (f"{listing(names, 6)}: {text}." for text, names in groups.items() if names)
-    if goal == "cost" and not model.downtime_cost and any(unit.stops for unit in units.values()):
+    if not model.downtime_cost and any(advice[name].goal == "cost" and unit.stops for name, unit in units.items()):
         yield "The model has no downtime_cost, so a stop costs only its work."
     if model.mission_time is not None:
         yield "Policies are priced in the long run, whatever the mission time."

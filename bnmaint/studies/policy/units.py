@@ -131,6 +131,7 @@ class Unit:
         return policies.COUNTS[kind](self.life, numbers)
 
     def _running_cost(self, numbers: dict[str, Any], discount: Discount) -> Counts:
+        endless = "horizon" not in numbers and np.isinf(numbers["interval"])
         if "horizon" not in numbers:
             numbers["interval"] = np.minimum(numbers["interval"], FOR_EVER)
         if discount.rate:
@@ -140,7 +141,7 @@ class Unit:
         # The formula's numbers come with idle axes for the output's parents.
         rows = max(np.ndim(value) for value in numbers.values())
         cost = np.reshape(counts.running_cost, np.shape(counts.running_cost)[-max(rows, 1) :])
-        return counts._replace(running_cost=cost)
+        return counts._replace(running_cost=cost, services=np.where(endless, 0.0, counts.services))
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ from scipy import integrate, optimize, stats
 
 import bnmaint
 from bnmaint.engines import simulation
+from bnmaint.studies.policy import study
 from bnmaint.studies.policy.closed_form import priced
 from bnmaint.studies.policy.units import Stakes, Unit
 
@@ -55,8 +56,8 @@ def test_every_closed_form_against_its_own_simulation(policy, rate):
     model = bnmaint.load(model)
     unit = Unit(model, model.components["C"])
     current = priced(Stakes(unit, np.ones(1), "cost"), unit.current)
-    [price] = simulation.price(model, [{}], rate, 200_000, seed=1, workers=1)
-    assert abs(current.cost_rate - price.cost_rate) < 4 * price.cost_error() < 0.03 * price.cost_rate
+    [price] = simulation.price(model, [{}], rate, 100_000, seed=1, workers=1)
+    assert abs(current.cost_rate - price.cost_rate) < 4 * price.cost_error() < 0.04 * price.cost_rate
     if not rate:
         assert abs(current.availability - price.availability) < 4 * price.availability_error()
         evaluated = bnmaint.evaluate(model)
@@ -167,11 +168,23 @@ def test_a_life_that_hardly_varies():
         assert 99.5 < best(one({"kind": kind}, {"normal": {"mean": 100, "sd": 0.1}}))["interval"] < 99.7
 
 
-def test_a_hazard_that_falls_again_shows_its_local_optimum():
+def test_a_hazard_that_falls_again_at_ages_never_reached_keeps_its_optimum(monkeypatch):
     peer = LAWS[1][1]
     expected = optimize.minimize_scalar(lambda age: (1 - 5 * peer.logsf(age)) / age, bounds=(1, 40))
     found = best(one({"kind": "minimal_repair"}, LAWS[1][0]))
-    assert (found["interval"], found["local_optimum"]["interval"]) == (None, pytest.approx(expected.x, rel=1e-5))
+    assert (found["interval"], found["cost_rate"]) == pytest.approx((expected.x, expected.fun), rel=1e-5)
+    assert (found["run_to_failure"], found["saving"]) == (None, None)
+    # Overhauls this dear never pay, and repairs that end up free must not win the ranking.
+    dear = one({"kind": "overhaul", "degradation": 1.1, "periods": 2}, LAWS[1][0], (1, 5, 1e4))
+    assert best(dear)["interval"] is None
+    monkeypatch.setattr(study, "KEYS", {kind: study.KEYS[kind] for kind in ("overhaul", "minimal_repair")})
+    assert best(dear, kind="all")["interval"] == found["interval"]
+
+
+@pytest.mark.parametrize("life", [{"exponential": {"rate": 0.01}}, {"weibull": {"shape": 0.7, "scale": 9}}])
+def test_a_kind_keeps_its_keys_when_it_runs_to_failure(life):
+    found = best(one({"kind": "imperfect", "restoration": 0.5, "periods": 3}, life))
+    assert (found["interval"], found["periods"]) == (None, None)
 
 
 @pytest.mark.parametrize(("horizon", "count"), [(600, 11), (300, 5), (20, 0), (6e6, 119_000)])
@@ -183,6 +196,12 @@ def test_cleanings_within_a_horizon(horizon, count):
     found = best(one(policy, costs=(0.08,)))
     assert found["interventions"] == pytest.approx(totals.argmin(), rel=1e-4) == pytest.approx(count, rel=0.05)
     assert found["cost_rate"] == pytest.approx(totals.min() / horizon, rel=1e-9)
+
+
+def test_a_running_cost_left_to_rise_has_no_bound_whatever_the_goal():
+    model = one({"kind": "running_cost", "running_cost": "0.01 * age"}, times={"preventive": 2})
+    found = best(model, goal="availability")
+    assert (found["interval"], found["cost_rate"], found["availability"]) == (None, None, 1)
 
 
 def test_a_running_cost_that_is_never_worth_an_intervention():

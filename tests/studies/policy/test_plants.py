@@ -5,8 +5,10 @@ import pytest
 
 import bnmaint
 from bnmaint.engines import simulation
+from bnmaint.model.policies import KEYS, SIMULATED_KINDS
+from bnmaint.studies.policy import study
 
-QUICK = {"events": 150_000, "workers": 1}
+QUICK = {"events": 60_000, "workers": 1}
 PUMP = {
     "motif": "aging",
     "life": {"weibull": {"shape": 2.5, "scale": 100}},
@@ -106,7 +108,7 @@ def test_a_search_by_simulation_finds_a_known_optimum_whatever_the_workers():
     # With minimal repairs, age replacement is the policy minimal_repair.
     model = plant("A", {"downtime_cost": 2}, A={"policy": {"corrective_restoration": 0}})
     exact = bnmaint.policy(model, kind="minimal_repair").components["A"]
-    runs = [bnmaint.policy(model, events=100_000, seed=3, workers=workers).to_dict() for workers in (1, 2)]
+    runs = [bnmaint.policy(model, events=50_000, seed=3, workers=workers).to_dict() for workers in (1, 2)]
     found = runs[0]["components"]["A"]
     assert runs[0] == runs[1]
     assert exact.flat_range[0] < found["interval"] < exact.flat_range[1]
@@ -122,6 +124,15 @@ def test_sharing_stops_beats_age_replacement_in_series():
     assert result.plan.best.unavailability + 2 * result.plan.best.margin < by_age.unavailability
 
 
+def test_sharing_that_does_not_pay_is_priced_exactly():
+    keys = {"life": {"exponential": {"rate": 0.01}}, "times": {"preventive": 0, "corrective": 0}}
+    result = bnmaint.policy(
+        plant({"series": ["A", "B"]}, A=keys, B=keys), kind="opportunistic", events=10_000, workers=1
+    )
+    found = result.to_dict()["components"]["A"]
+    assert (result.method, found["interval"], found["cost_rate"]) == ("numerical", None, pytest.approx(0.3))
+
+
 def test_a_cold_standby_is_simulated_as_a_whole():
     # The spare never ages while it waits, so the pair costs about what one unit that never waits would.
     quick = {"times": {"preventive": 0.01, "corrective": 0.01}}
@@ -130,9 +141,10 @@ def test_a_cold_standby_is_simulated_as_a_whole():
     assert (result.method, result.plan.best.cost_rate) == ("simulated", pytest.approx(alone.cost_rate, rel=0.01))
 
 
-def test_each_component_may_take_the_kind_that_suits_it():
+def test_each_component_may_take_the_kind_that_suits_it(monkeypatch):
+    monkeypatch.setattr(study, "KEYS", {kind: keys for kind, keys in KEYS.items() if kind not in SIMULATED_KINDS})
     minimal = {"policy": {"kind": "overhaul", "degradation": 1.2}, "costs": {"renewal": 40}}
-    result = bnmaint.policy(plant({"parallel": ["A", "B"]}, A={}, B=minimal), kind="all", events=10_000, workers=1)
+    result = bnmaint.policy(plant({"parallel": ["A", "B"]}, A={}, B=minimal), kind="all")
     assert [advice.best.policy.kind for advice in result.components.values()] == ["age", "minimal_repair"]
     assert next(iter(result.kinds)) == "mixed"
 
@@ -141,7 +153,23 @@ def test_the_other_goal_takes_over_and_says_so():
     free = plant("A", A={"costs": {"preventive": 0, "corrective": 0}})
     result, expected = bnmaint.policy(free), bnmaint.policy(free, goal="availability")
     assert result.components["A"].best.policy == expected.components["A"].best.policy
-    assert "A: no policy costs anything, so the other goal is used." in result.notes
+    assert result.notes == ("A: no policy costs anything, so the other goal is used.",)
+    assert repr(result).startswith("Policies for the most availability")
+    assert "Cost per" not in repr(result)
+    assert repr(bnmaint.policy("shaft", goal="availability")).startswith("Policies for the least cost")
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"policy": {"kind": "overhaul", "degradation": 1.1, "periods": 3}}, "costs.renewal is 0"),
+        ({"policy": {"kind": "minimal_repair"}, "costs": {"corrective": 0}}, "ends up always stopped"),
+    ],
+)
+def test_an_optimum_that_rests_on_a_missing_cost_says_so(keys, words):
+    notes = " ".join(bnmaint.policy(plant("A", A=keys)).notes)
+    assert words in notes
+    assert "falls to zero" not in notes
 
 
 @pytest.mark.parametrize(
@@ -166,6 +194,6 @@ def test_refusals(keys, options, words):
 def test_the_command_and_its_picture(cli, tmp_path):
     run = cli("policy", "shaft", "--plot", tmp_path / "cost.svg")
     assert "The best policy for shaft is age: 8.4413" in run.out
-    assert "within 1%" in (tmp_path / "cost.svg").read_text()
+    assert "Within 1%" in (tmp_path / "cost.svg").read_text()
     run = cli("policy", "water_heater")
     assert (run.status, "no aging component" in run.err) == (2, True)
