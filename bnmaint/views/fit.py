@@ -23,12 +23,12 @@ if TYPE_CHECKING:
 
     from bnmaint.studies.fit.result import Fit
 
-_LABELS = {"mttf": "MTTF", "b10": "B10"}
+_LABELS = {"mttf": "MTTF", "b10": "B10", "sd": "SD"}
 _TIMES = ("scale", "mean", "sd", "mttf", "b10")
 
 
 def page(result: Fit) -> Page:
-    title = f"Fit of {source_name(result.lives.reading)}: {counted(result.failures, 'failure')}"
+    title = f"Fit: {source_name(result.lives.reading)}, {counted(result.failures, 'failure')}"
     title += f", {result.censored:,} censored"
     title += f", {result.truncated:,} left-truncated" * bool(result.truncated)
     tables = [_ranking(result), _estimates(result), *([_repairs(result)] if result.repairs else [])]
@@ -43,24 +43,28 @@ def _ranking(result: Fit) -> Table:
         test = law.chi_square
         chi_square = (f"{brief(test.statistic)} ({test.degrees})", p_value(test.p_value)) if test else (NOTHING,) * 2
         scores = f"{law.log_likelihood:,.3f}", f"{law.aic:,.1f}", f"{law.ks:.4f}", p_value(law.ks_p_value)
-        rows.append((name, *scores, *chi_square))
+        rows.append((name.capitalize(), *scores, *chi_square))
     note = "The least AIC is best. A p-value under 0.05 rejects the law"
     note += f"; that of KS is simulated, from {result.resamples:,} resamples." if result.resamples else "."
     return without_empty_columns(
-        Table(("law", "log-likelihood", "AIC", "KS", "p", "χ² (degrees)", "p"), rows, note=note)
+        Table(("Law", "Log-likelihood", "AIC", "KS", "p", "χ² (degrees)", "p"), rows, note=note)
     )
+
+
+def _label(key: str) -> str:
+    return _LABELS.get(key, key.capitalize())
 
 
 def _estimates(result: Fit) -> Table:
     unit = result.lives.time_unit
     units = dict.fromkeys(_TIMES, f" ({unit})") | {"rate": f" (/{unit})"} if unit else {}
     rows = [
-        (name * (i == 0), _LABELS.get(key, key) + units.get(key, ""), number(value, 5), interval(law.intervals[key]))
+        (name.capitalize() * (i == 0), _label(key) + units.get(key, ""), number(value, 5), interval(law.intervals[key]))
         for name, law in result.laws.items()
         for i, (key, value) in enumerate(law.values.items())
     ]
     note = "Numerical, by maximum likelihood, with likelihood-ratio intervals. A tenth have failed by the age B10."
-    return Table(("law", "", "estimate", interval_heading(result.confidence)), rows, align="llrr", note=note)
+    return Table(("Law", "", "Estimate", interval_heading(result.confidence)), rows, align="llrr", note=note)
 
 
 def _repairs(result: Fit) -> Table:
@@ -75,7 +79,7 @@ def _repairs(result: Fit) -> Table:
         )
         for name, each in result.repairs.items()
     ]
-    columns = ("model", "restoration", interval_heading(result.confidence), "Weibull shape", "scale", "AIC")
+    columns = ("Model", "Restoration", interval_heading(result.confidence), "Weibull shape", "Scale", "AIC")
     return Table(
         columns, rows, "What a repair restores", note="A restoration of 1 is as good as new, and 0 as bad as old."
     )
@@ -121,10 +125,10 @@ def draw(result: Fit, figure: Figure) -> None:
     axes = figure.add_subplot(xscale="log")
     left, right = paper.ages[0] / 1.5, paper.ages[-1] * 1.5
     band = paper.band.clip(left, right)
-    level = f"its {interval_heading(result.confidence)}"
+    level = f"Its {interval_heading(result.confidence)}"
     for colour, (name, ages) in zip(figures.PALETTE, paper.curves.items(), strict=False):
         best = name == result.best
-        label = f"{name}, AIC {result.laws[name].aic:,.1f}"
+        label = f"{name.capitalize()}, AIC {result.laws[name].aic:,.1f}"
         axes.plot(ages[ages > 0], paper.levels[ages > 0], color=colour, lw=2.2 if best else 1, label=label)
         if best:
             axes.fill_betweenx(paper.levels, band[:, 0], band[:, 1], color=colour, alpha=0.14, lw=0, label=level)
@@ -134,8 +138,8 @@ def draw(result: Fit, figure: Figure) -> None:
     steps = (1, 2, 3, 5, 7) if right < 40 * left else (1, 2, 5) if right < 1000 * left else (1,)
     axes.xaxis.set_major_locator(MaxNLocator(7) if right < 5 * left else LogLocator(subs=steps))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda age, _: brief(age) if age < 1e7 else f"{age:.2g}"))
-    axes.set(xlim=(left, right), ylim=(paper.levels[0], paper.levels[-1]), ylabel="share failed")
-    axes.set(xlabel=f"age ({unit})" if unit else "age")
+    axes.set(xlim=(left, right), ylim=(paper.levels[0], paper.levels[-1]), ylabel="Share failed")
+    axes.set(xlabel=f"Age ({unit})" if unit else "Age")
     axes.set_title(f"{figures.label(source_name(result.lives.reading))} on Weibull paper")
     axes.grid()
     axes.legend(loc="lower right")

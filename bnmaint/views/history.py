@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from bnmaint.data.pareto import Rank
     from bnmaint.studies.history.result import History, Trends
 
-_MEASURES = {"downtime": "downtime (h)", "failures": "failures", "mean_downtime": "mean downtime (h)"}
+_MEASURES = {"downtime": "Downtime (h)", "failures": "Failures", "mean_downtime": "Mean downtime (h)"}
 _VERDICTS = {"none": "no trend", "worsening": "worsening", "improving": "improving", None: NOTHING}
 _CLASS_COLOURS = {"A": figures.VERMILION, "B": figures.ORANGE, "C": figures.GREY}
 _MOST_RANKS = 15
@@ -42,36 +42,36 @@ def page(result: History) -> Page:
     if result.trends and result.overall.failures > 2:
         tables.append(_trend(result, result.trends))
     notes = [*_window(result), *file_notes(result.reading, result.written)]
-    return Page(f"History of {source_name(result.reading)}", tables, _conclusion(result), notes)
+    return Page(f"History: {source_name(result.reading)}", tables, _conclusion(result), notes)
 
 
 def _overall(result: History) -> Table:
     total = result.overall
     rows = [
-        ("failures", f"{total.failures:,}", ""),
-        ("downtime", quantity(total.downtime, "h"), ""),
-        ("running time", quantity(total.running_time, "h"), ""),
+        ("Failures", f"{total.failures:,}", ""),
+        ("Downtime", quantity(total.downtime, "h"), ""),
+        ("Running time", quantity(total.running_time, "h"), ""),
         ("MTBF", quantity(total.mtbf, "h"), interval(total.mtbf_interval)),
         ("MTTR", quantity(total.mttr, "h"), interval(total.mttr_interval)),
-        ("availability", probability(total.availability), interval(total.availability_interval, probability)),
+        ("Availability", probability(total.availability), interval(total.availability_interval, probability)),
     ]
     if total.planned_stops:
-        rows.append(("planned stops", f"{total.planned_stops:,}", ""))
-        rows.append(("planned downtime", quantity(total.planned_downtime, "h"), ""))
-        rows.append(("availability, failures alone", probability(total.inherent_availability), ""))
+        rows.append(("Planned stops", f"{total.planned_stops:,}", ""))
+        rows.append(("Planned downtime", quantity(total.planned_downtime, "h"), ""))
+        rows.append(("Availability, failures alone", probability(total.inherent_availability), ""))
     if total.open_stops:
-        rows.append(("stops still open", f"{total.open_stops:,}", ""))
+        rows.append(("Stops still open", f"{total.open_stops:,}", ""))
     rows = [row for row in rows if row[1] != NOTHING or row[2] not in ("", NOTHING)]
     note = "The sums are exact. The interval of the MTBF takes the failure rate as constant."
     if math.isnan(total.running_time):
         note = "The sums are exact. For the MTBF and the availability give --running-time, or --start and --end."
     title = f"All {len(result.names):,} units" if len(result.names) > 1 else ""
-    return Table(("", "value", interval_heading(result.confidence)), rows, title, "lrr", note)
+    return Table(("", "Value", interval_heading(result.confidence)), rows, title, "lrr", note)
 
 
 def _units(result: History) -> Table:
     planned, level = bool(result.overall.planned_stops), interval_heading(result.confidence)
-    columns = ["unit", "failures", "downtime (h)", "MTBF (h)", level, "MTTR (h)", "availability", level]
+    columns = ["Unit", "Failures", "Downtime (h)", "MTBF (h)", level, "MTTR (h)", "Availability", level]
     rows = []
     for place in result.worst_units[:MOST_ROWS]:
         name = result.names[place]
@@ -81,7 +81,7 @@ def _units(result: History) -> Table:
         row += [interval(unit.availability_interval, lambda end: f"{end:.4f}")]
         row += [number(unit.planned_downtime)] * planned
         rows.append(row + ([_VERDICTS[result.trends.of(place)["verdict"]]] if result.trends else []))
-    columns += ["planned (h)"] * planned + ["trend"] * bool(result.trends)
+    columns += ["Planned (h)"] * planned + ["Trend"] * bool(result.trends)
     return without_empty_columns(Table(columns, rows, "By unit", note=cut_note(len(rows), len(result.names), "units")))
 
 
@@ -90,7 +90,7 @@ def _pareto(result: History, measure: str, ranks: list[Rank]) -> Table:
         (each.name, number(each.value), percent(each.share), percent(each.cumulative), each.group)
         for each in ranks[:_MOST_RANKS]
     ]
-    columns = (result.pareto_by, _MEASURES[measure], "share", "cumulative", "class")
+    columns = (result.pareto_by[:1].upper() + result.pareto_by[1:], _MEASURES[measure], "Share", "Cumulative", "Class")
     note = cut_note(len(rows), len(ranks), "rows")
     if ranks[-1].share > _LARGE_SHARE:
         note = "With so few rows the classes say little: the last is always C, whatever its share."
@@ -164,9 +164,7 @@ def draw(result: History, figure: Figure) -> None:
     figure.set_size_inches(figures.WIDTH, sum(heights) + 0.3)
     panels = figure.subplots(len(heights), squeeze=False, height_ratios=[height - 0.8 for height in heights])[:, 0]
     for axes, (measure, ranks) in zip(panels, ranked.items(), strict=False):
-        _draw_pareto(
-            axes, ranks[:_MOST_RANKS], f"{_MEASURES[measure].capitalize()} by {figures.label(result.pareto_by)}"
-        )
+        _draw_pareto(axes, ranks[:_MOST_RANKS], f"{_MEASURES[measure]} by {figures.label(result.pareto_by)}")
     if trends:
         _draw_trend(panels[-1], trends)
 
@@ -184,11 +182,11 @@ def _draw_pareto(axes: Axes, ranks: list[Rank], title: str) -> None:
 def _draw_trend(axes: Axes, trends: Trends) -> None:
     clock, observed, fitted = trends.mean_failures()
     shown = slice(None, None, len(clock) // _MOST_STEPS + 1)
-    axes.step([0, *clock[shown]], [0, *observed[shown]], where="post", label="observed")
+    axes.step([0, *clock[shown]], [0, *observed[shown]], where="post", label="Observed")
     found = trends.of(-1)
     if math.isfinite(shape := found["crow_amsaa"]["shape"]):
         axes.plot(clock[shown], fitted[shown], "--", label=f"Crow-AMSAA, shape {brief(shape)}")
-    axes.set(title=f"Failures of a unit as it runs: {_verdict(found['verdict'])}", xlabel="running time (h)")
-    axes.set(ylabel="mean count so far", xlim=(0, None), ylim=(0, None))
+    axes.set(title=f"Failures of a unit as it runs: {_verdict(found['verdict'])}", xlabel="Running time (h)")
+    axes.set(ylabel="Mean count so far", xlim=(0, None), ylim=(0, None))
     axes.grid()
     axes.legend(loc="upper left")

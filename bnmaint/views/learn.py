@@ -22,7 +22,7 @@ def page(result: Learning) -> Page:
         (key, probability(each.value), f"{each.count:,}", f"{each.trials:,}", interval(each.interval, _end), _law(each))
         for key, each in result.parameters.items()
     ]
-    columns = ("parameter", "value", "count", "trials", interval_heading(result.confidence), "posterior")
+    columns = ("Parameter", "Value", "Count", "Trials", interval_heading(result.confidence), "Posterior")
     table = Table(columns, rows, align="lrrrrl", note="Each value is exactly count / trials; the prior is Jeffreys'.")
     widest = max(result.parameters, key=lambda key: _width(result.parameters[key]))
     orders, learned = counted(result.reading.rows, "work order"), counted(len(rows), "parameter")
@@ -35,7 +35,7 @@ def page(result: Learning) -> Page:
     notes += [f"Not told by these columns: {listing(result.unlearned, 4)} ({len(result.unlearned)} keys)."] * bool(
         result.unlearned
     )
-    title = f"Motif {result.motif}, from {source_name(result.reading)}"
+    title = f"Learning: {source_name(result.reading)}, motif {result.motif}"
     return Page(title, [table], conclusion, [*notes, *file_notes(result.reading, result.written)])
 
 
@@ -65,6 +65,6 @@ def draw(result: Learning, figure: Figure) -> None:
         axes.annotate(text, (each.interval[1], row), (7, 0), textcoords="offset points", va="center", fontsize=8.5)
     axes.set_yticks(rows, [figures.label(key) for key in result.parameters])
     axes.set(xlim=(0, max(1, *(each.interval[1] for each in found))), ylim=(len(found) - 0.4, -0.6))
-    axes.set(xlabel=f"value, and its {interval_heading(result.confidence)}")
+    axes.set(xlabel=f"Value, and its {interval_heading(result.confidence)}")
     axes.set_title(f"Learned from {figures.label(source_name(result.reading))}")
     axes.grid(axis="x")
