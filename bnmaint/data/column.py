@@ -12,10 +12,11 @@ from itertools import islice
 
 import numpy as np
 
-from bnmaint.data.names import factorize, heading_unit
+from bnmaint.data.names import factorize, heading_unit, is_missing
 from bnmaint.errors import DataError, ModelWarning, Problem
 
 MOST_BAD_CELLS = 10  # named in one message
+_SAMPLED = 50
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\u200b\u200e\u200f\u2060\ufeff\u00ad]")
 
 
@@ -29,6 +30,7 @@ class Origin:
     decimal: str | None = None  # the decimal mark, if the user named it
     marks: frozenset[str] = frozenset()  # the decimal marks that the first rows show beyond doubt
     notes: list[str] = field(default_factory=list)
+    warned: set[str] = field(default_factory=set)
 
     def note(self, message: str) -> None:
         if message not in self.notes:
@@ -36,7 +38,9 @@ class Origin:
 
     def warn(self, message: str, line: int = 0) -> None:
         """Say something that may make the answer wrong."""
-        warnings.warn(str(Problem(message, self.file, line)), ModelWarning, stacklevel=2)
+        if (text := str(Problem(message, self.file, line))) not in self.warned:
+            self.warned.add(text)
+            warnings.warn(text, ModelWarning, stacklevel=2)
 
     def error(self, message: str, line: int = 0) -> DataError:
         return DataError(Problem(message, self.file, line))
@@ -57,6 +61,11 @@ class Column:
             return list(self.raw)
         tidy = {cell: " ".join(_INVISIBLE.sub("", cell).split()) for cell in set(self.raw)}
         return [cell if tidy[cell] == cell else tidy[cell] for cell in self.raw]
+
+    @property
+    def first_cells(self) -> list[str]:
+        """Enough of those that are filled to tell what the column holds."""
+        return [cell for cell in map(str.strip, self.raw[:_SAMPLED]) if not is_missing(cell)]
 
     @property
     def unit(self) -> str:

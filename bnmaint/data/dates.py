@@ -128,7 +128,9 @@ def _fill_serials(parts: _Parts, rows: np.ndarray) -> np.ndarray:
     cells = [parts.column.cells[row] for row in rows.tolist()]
     grouped = "." in cells[0] or cells[0][2:3] == ","
     value = np.array([float("".join(cell.replace(",", "" if grouped else ".").split())) for cell in cells])
-    serial = (value >= _SERIAL_OF_1970) & (value < 3 * _SERIAL_OF_1970) & (parts.column.unit in ("", "d"))
+    # A column in hours or km holds readings of a meter, but `Date et heure` does not.
+    of_days = parts.column.unit in ("", "d") or "date" in parts.column.heading.lower()
+    serial = (value >= _SERIAL_OF_1970) & (value < 3 * _SERIAL_OF_1970) & of_days
     unix = np.where(value > 1e11, value / 1000, value)
     is_unix = (unix > 6e8) & (unix < 5e9)
     days, clock = np.divmod(np.where(is_unix, unix, np.round((value - _SERIAL_OF_1970) * DAY)), DAY)

@@ -1,13 +1,47 @@
 """The usual names, in English and French, of the columns of a log or a summary of stops."""
 
-from bnmaint.data.names import Field
+import re
+from collections.abc import Sequence
+
+from bnmaint.data.names import Field, unaccented
+
+_CLOCK = re.compile(r"\d\d?(( ?h ?|:)\d\d(:\d\d([.,]\d+)?)?( ?[ap]\.?m\.?)?| ?h| ?[ap]\.?m\.?)", re.IGNORECASE)
+_DATE = re.compile(r"\d[-/.]\d\d?[-/.]\d\d?|\d[-/. ]+[^\W\d]{3,9}[-/. ]+\d\d(?! ?m)\d*\b|[^\W\d]{3} \d\d?,? \d{4}")
+_SERIAL = re.compile(r"[3-6]\d{4}([.,]\d+)?")
+_DERIVED = re.compile(r"%|\b(percent\w*|pourcent\w*|pct|share|cumulative|mean|average|avg|moyen(ne)?)\b")
+_WHEN = "date time datetime timestamp heure horodatage et and at on"
+
+
+def are_clocks(cells: Sequence[str]) -> bool:
+    """Whether the cells are times of day, with no date."""
+    timed = sum(_CLOCK.fullmatch(cell) is not None for cell in cells)
+    return 2 * timed > len(cells) and not any(map(_DATE.search, cells))
+
+
+def _dated(heading: str, cells: Sequence[str]) -> bool:
+    if FAILED.is_padded(heading) or RESTORED.is_padded(heading):
+        return not cells or any(_DATE.search(cell) or _SERIAL.fullmatch(cell) for cell in cells)
+    return not are_clocks(cells)
+
+
+def _timed(heading: str, cells: Sequence[str]) -> bool:
+    return are_clocks(cells) or bool(re.search("time|heure", heading.lower()))
+
+
+def _summed(heading: str, cells: Sequence[str]) -> bool:
+    """`Downtime (%)` and `Downtime (mean)` cannot be added up, nor can a `Down time` that holds dates."""
+    dated = sum(bool(_DATE.search(cell)) and not re.search(r"\d\.\d{3}\.", cell) for cell in cells)
+    return not _DERIVED.search(unaccented(heading)) and 2 * dated <= len(cells)
+
 
 UNIT = Field(
     "unit",
     "unit, asset, equipment, équipement, machine, unit id, asset id, equipment id, machine id, unit name, asset name, "
     "equipment name, machine name, asset tag, asset number, asset no, equipment number, equipment no, "
     "code équipement, nom équipement, matériel, appareil, unité, device, tag, component, composant, item, "
-    "functional location, poste technique, engin, vehicle, véhicule, serial number, system, système",
+    "functional location, poste technique, engin, vehicle, véhicule, serial number, system, système, installation, "
+    "pump, pompe, compressor, compresseur, turbine, truck, camion, line, ligne",
+    padding="id no n nr num numero number code name nom tag ref reference repere",
 )
 FAILED = Field(
     "failed",
@@ -16,7 +50,9 @@ FAILED = Field(
     "breakdown start, failure start, malfunction start, outage start, downtime start, stop start, stopped, stopped at, "
     "down, down at, down date, date down, start, start date, started, start date time, date de début, "
     "début, from, date, date time, timestamp, failure time, time of failure, start time, heure de début, "
-    "failure, panne",
+    "failure, panne, breakdown, défaillance, arrêt, reported, opened",
+    padding=_WHEN,
+    suits=_dated,
 )
 RESTORED = Field(
     "restored",
@@ -26,17 +62,24 @@ RESTORED = Field(
     "date de reprise, reprise, redémarrage, repaired, repaired at, repaired on, repair date, date repaired, "
     "date de réparation, restart, restarted, restart date, breakdown end, failure end, malfunction end, outage end, "
     "downtime end, stop end, up, up at, up date, date up, fixed, resolved, end, end date, ended, end date time, "
-    "finish, date de fin, fin, to, restore time, restored time, restart time, end time, heure de fin",
+    "finish, date de fin, fin, to, restore time, restored time, restart time, end time, heure de fin, "
+    "restoration, restore, repair end, fin de réparation, retour en service, remise en route, démarrage, repair, "
+    "completed, closed",
+    padding=_WHEN,
+    suits=_dated,
 )
 FAILED_TIME = Field(
     "failed_time",
     "failed time, failure time, time of failure, time failed, heure de la panne, heure d'arrêt, start time, "
-    "heure de début, time, heure",
+    "heure de début, time down, start, début, from, time, heure",
+    suits=_timed,
+    after="failed",
 )
 RESTORED_TIME = Field(
     "restored_time",
     "restored time, restore time, time restored, return to service time, restart time, heure de remise en service, "
-    "heure de reprise, end time, heure de fin",
+    "heure de reprise, end time, heure de fin, time up, up time, restored, end, finish, fin, to",
+    suits=_timed,
 )
 CAUSE = Field(
     "cause",
@@ -54,15 +97,20 @@ FAILURES = Field(
     "failures, number of failures, no of failures, failure count, nombre de pannes, nb de pannes, nbre de pannes, "
     "pannes, nombre de défaillances, défaillances, breakdowns, stops, number of stops, nombre d'arrêts, nb d'arrêts, "
     "arrêts, occurrences, count, frequency, fréquence, nombre, number, nb, n",
+    suits=_summed,
 )
 DOWNTIME = Field(
     "downtime",
     "downtime, total downtime, temps d'arrêt, temps d'arrêts, durée d'arrêt, durée de l'arrêt, durée des arrêts, "
     "heures d'arrêt, temps de panne, durée de la panne, stop duration, outage duration, hours down, time lost, "
-    "lost time, repair time, time to repair, TTR, temps de réparation, durée de réparation, duration, durée",
+    "lost time, repair time, time to repair, TTR, temps de réparation, durée de réparation, duration, durée, "
+    "minutes down, days down, hours lost, minutes lost, minutes d'arrêt, jours d'arrêt",
+    padding="total totale totales",
+    suits=_summed,
 )
 RUNNING = Field(
     "running",
     "running time, operating time, uptime, running hours, operating hours, run time, temps de marche, "
     "temps de fonctionnement, temps de bon fonctionnement, heures de marche, heures de fonctionnement",
+    suits=_summed,
 )

@@ -14,6 +14,7 @@ from bnmaint.data.laws import Law
 from bnmaint.data.newton import Maximum, maximise, reach
 from bnmaint.data.sample import Sample
 
+_NEGATIVE_SHARE = 0.01
 _SLICES = 65
 _WIDEST_SPREAD = 5.0  # a region that reaches so far from the estimate is taken as open
 _FARTHEST_LOCATION = 500.0  # likewise, in multiples of the scatter
@@ -92,6 +93,14 @@ class Fitted:
         return 2 * (self.law.size - self.log_likelihood)
 
     @property
+    def doubt(self) -> str:
+        """A model cuts the normal law at zero, which matters only if the fit leaves lives there."""
+        below = 0.0 if self.law.logarithmic else float(-np.expm1(self.log_survival(np.zeros(1))[0]))
+        if below <= _NEGATIVE_SHARE:
+            return ""
+        return f"the normal law gives {below:.0%} of the lives below zero, where a model cuts it; choose another law"
+
+    @property
     def quantities(self) -> dict[str, Quantity]:
         """The law's parameters, its mean life, and the age by which a tenth have failed."""
 
@@ -118,23 +127,28 @@ class Fitted:
         """The outline of the laws that the data allow, in slices of equal spread."""
         law, sample, top = self.law, self._sample, self._top
         drop = likelihood_drop(confidence, sample.failures.total, sample.survivors.total, law.size)
-        level, sides = top.value[0] - drop, np.array([-1.0, 1.0])
+        sides = np.array([-1.0, 1.0])
+
+        def excess(values: np.ndarray) -> np.ndarray:
+            """The root of a likelihood's fall is nearly straight in the parameters."""
+            return np.sqrt(np.maximum(top.value[0] - values, 0) / drop) - 1
+
         centre = np.append(top.point[0], 0.0)
         spreads, ends, middles = np.zeros(1), np.zeros(2), centre[:1]
         if law.size > 1:
             first = np.full(2, np.sqrt(2 * drop * self.covariance[1, 1]))
-            ends = reach(lambda far: self._profile(centre[1] + sides * far).value > level, first, _WIDEST_SPREAD)
+            ends = reach(lambda far: excess(self._profile(centre[1] + sides * far).value), first, _WIDEST_SPREAD)
             low, high = centre[1] + sides * np.minimum(ends, _WIDEST_SPREAD)
             spreads = low + (high - low) * (1 - np.cos(np.linspace(0, np.pi, _SLICES))) / 2
             middles = self._profile(spreads).point[:, 0]
         spreads, middles, signs = np.tile(spreads, 2), np.tile(middles, 2), np.repeat(sides, len(spreads))
 
-        def inside(far: np.ndarray) -> np.ndarray:
+        def outside(far: np.ndarray) -> np.ndarray:
             points = np.column_stack([middles + signs * far, spreads])[:, : law.size]
-            return sample.log_likelihood(law, points, np.arange(len(far))) > level
+            return excess(sample.log_likelihood(law, points, np.arange(len(far))))
 
         most = _FARTHEST_LOCATION * np.exp(spreads)
-        widths = reach(inside, np.exp(spreads - centre[1]) * np.sqrt(2 * drop / top.information[0, 0, 0]), most)
+        widths = reach(outside, np.exp(spreads - centre[1]) * np.sqrt(2 * drop / top.information[0, 0, 0]), most)
         cut = np.isinf(widths) | np.isin(spreads, spreads[[0, -1]][np.isinf(ends)])
         locations = middles + signs * np.minimum(widths, most)
         return Region(locations + self.location - centre[0], spreads + self.spread - centre[1], cut)

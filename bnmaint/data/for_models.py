@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -12,7 +13,7 @@ from bnmaint.data.files import FilePath
 from bnmaint.data.names import Field
 from bnmaint.data.numbers import numbers
 from bnmaint.data.table import read_table
-from bnmaint.errors import DataError
+from bnmaint.errors import DataError, ModelWarning, Problem
 
 _DEMAND = Field("column", "demand, load, demande, charge")
 
@@ -55,4 +56,7 @@ def fitted_life(
     from bnmaint.data.lifetimes import law_named, read_lifetimes
 
     wanted = law_named(law)
-    return read_lifetimes(path, columns, failure, sheet, decimal).converted(time_unit).fitted(wanted).parameters
+    fitted = read_lifetimes(path, columns, failure, sheet, decimal).converted(time_unit).fitted(wanted)
+    if doubt := fitted.doubt:
+        warnings.warn(str(Problem(doubt, str(path))), ModelWarning, stacklevel=2)
+    return fitted.parameters

@@ -18,7 +18,14 @@ _FIGURE = re.compile(r"[-+−(]?[.,]?\d[\d\s.,:/'+TZeE)-]*(\s?[^\W\d]{1,7})?|\d\
 _NUMBER = re.compile(r"[-+]?\d[\d\s.,:']*([eE][-+]?\d+)?\s?([^\W\d]{0,7}|[%€$£])")
 _FORMAT = re.compile(r"(?=.*(yy|aa|hh))[ymdajhst]+|date|datetime|text|texte|unit|units|unite|unites|nb|count|utc|")
 _SUMS = r"(?:grand |sub ?|sous )?(?:total|totals|totaux|totale)(?: general| generale)?|sum|somme|overall|ensemble"
-_TOTAL = re.compile(rf"{_SUMS}|average|mean|moyenne")
+_STATISTIC = re.compile(
+    r"ensemble|average|avg|mean|moyenne|mediane?|min|max|minimum|maximum|mtbf|mttf|mttr|count"
+    r"|sd|st ?d? ?dev|standard deviation|ecart type"
+)
+_TOTAL = re.compile(rf"{_SUMS}|{_STATISTIC.pattern}")
+_SUMMING = re.compile(
+    r"\b((sub|sous)?tota(l|ls|le|ux)|tot|sum|somme|overall|ensemble|global|cumul|all|tous|toutes|σ)\b"
+)
 _SUBTOTAL = re.compile(rf"(?:{_SUMS}) (.+)|(.+) (?:{_SUMS})")
 MAY_BE_TOTAL = re.compile("tota|sum|somme|overall|ensemble|average|mean|moyenne")
 
@@ -108,14 +115,31 @@ def _is_units(row: Row) -> bool:
     return any(row) and (bracketed or all(table_unit(cell) or _FORMAT.fullmatch(cell) for cell in cells))
 
 
+def _label(cell: str) -> str:
+    return " ".join(words(re.sub(r"\s*([,;:=][\d\s.,;]*|\(.*\))$", "", cell)))
+
+
+def is_statistic(cell: str) -> bool:
+    return _STATISTIC.fullmatch(_label(cell)) is not None
+
+
+def is_total(cell: str) -> bool:
+    return _TOTAL.fullmatch(_label(cell)) is not None and not is_statistic(cell)
+
+
+def may_sum_up(cell: str) -> bool:
+    """Whether a label such as `All causes` would make a total of a row whose figures are the sums of others."""
+    return _SUMMING.search(_label(cell)) is not None or cell.strip() == "∑"
+
+
 def total_label(row: Row) -> tuple[int, str] | None:
     """For a row that may be a total: the column of its label, and what it is the total of, folded, if it says."""
     filled = [(i, cell) for i, cell in enumerate(row) if not is_missing(cell)]
-    texts = [(i, cell) for i, cell in filled if not _NUMBER.fullmatch(cell)]
+    texts = [(i, cell) for i, cell in filled if not (_NUMBER.fullmatch(cell) or cell.startswith("="))]
     if len(texts) != 1:
         return None
     column, cell = texts[0]
-    label = " ".join(words(re.sub(r"\s*([,;:=][\d\s.,;]*|\(.*\))$", "", cell)))
+    label = _label(cell)
     if _TOTAL.fullmatch(label):
         return column, ""
     part = _SUBTOTAL.fullmatch(label)

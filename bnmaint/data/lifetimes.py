@@ -15,13 +15,13 @@ from bnmaint.data.fields import FAILED, RESTORED, UNIT
 from bnmaint.data.fitting import Fitted, fit_law
 from bnmaint.data.laws import LAWS, Law
 from bnmaint.data.layout import is_figure
-from bnmaint.data.names import Field
+from bnmaint.data.names import Field, words
 from bnmaint.data.numbers import Quantities, numbers, quantities
 from bnmaint.data.sample import Sample
 from bnmaint.data.statuses import CENSORED, EVENT, failed_rows
 from bnmaint.data.table import Reading, Table, TableLike, read_table
 from bnmaint.data.units import hours_in, table_unit
-from bnmaint.errors import DataError, Problem, listing, suggest
+from bnmaint.errors import DataError, Problem, suggest
 
 MOST_UNITS = 10**12
 _TIME = Field(
@@ -40,6 +40,7 @@ _COUNT = Field(
     "count, counts, quantity, qty, frequency, freq, number of units, number in state, effectif, nombre, quantité",
 )
 _MAYBE_COUNT = Field("", "n, nb, number, units, weight, weights")
+_COUNTING = re.compile(r"(nb|nbre|nombre|qte|qty|quantite|quantity|number of|no of|num of) .+|.+ (count|qty)")
 _MAYBE_ENTRY = Field("", "start, start time, begin, from, t0, left, initial age, début")
 _RUN = Field("run", "run, run number, sequence, rang")
 _FIELDS = (_TIME, EVENT, CENSORED, _ENTRY, _COUNT, UNIT, _RUN)
@@ -157,10 +158,14 @@ def _find_time(table: Table) -> None:
 
 
 def _times(column: Column) -> tuple[Quantities, np.ndarray]:
-    """The times, and which are written `120+`, as survivors are in textbooks."""
+    """The times, and which are written `120+` or `>120`, as survivors are in textbooks."""
+    if ">" in (text := "".join(column.cells)):
+        column = replace(column, raw=[f"{cell[1:]}+" if cell.startswith(">") else cell for cell in column.cells])
+    elif "+" not in text:
+        return quantities(column), np.zeros(len(column.cells), bool)
     starred = np.fromiter(map(methodcaller("endswith", "+"), column.cells), bool, len(column.cells))
     if starred.any():
-        column.origin.note("A time that ends in + is a survivor's.")
+        column.origin.note("A time written as 120+ or >120 is a survivor's.")
         column = replace(column, raw=[cell[:-1] if cell.endswith("+") else cell for cell in column.cells])
     return quantities(column), starred
 
@@ -220,14 +225,15 @@ def _sequence(table: Table, rows: np.ndarray) -> tuple[np.ndarray | None, np.nda
 
 def _note_unused(table: Table, named: Mapping[str, str | None]) -> None:
     unused = table.unused
-    if unused:
-        table.origin.note(f"Columns not used: {listing(column.heading for column in unused)}.")
+    table.note_unused()
     for column in unused if table.get("entry") is None and named.get("entry") is None else ():
         if _MAYBE_ENTRY.rank(column.heading) is not None and not _DATE.fullmatch(column.cells[0]):
             table.origin.warn(f"'{column.heading}' is not used; if it is the age at entry, name it with --entry")
     for column in unused if table.get("count") is None and named.get("count") is None else ():
         numbering = column.cells == [str(row + 1) for row in range(len(table))]
-        if _MAYBE_COUNT.rank(column.heading) is not None and all(map(str.isdecimal, column.cells)) and not numbering:
+        counting = _COUNTING.fullmatch(" ".join(words(column.heading))) and not column.unit
+        named_so = counting or _MAYBE_COUNT.rank(column.heading) is not None
+        if named_so and all(map(str.isdecimal, column.cells)) and not numbering:
             raise table.origin.error(
                 f"the column '{column.heading}' may count the units of each row; "
                 f"give --count '{column.heading}' if it does, or --count '' if not"

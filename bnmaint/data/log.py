@@ -10,7 +10,7 @@ import numpy as np
 
 from bnmaint.data.column import Column, name_key, spell_lines
 from bnmaint.data.dates import Moments, dates, moment
-from bnmaint.data.fields import CAUSE
+from bnmaint.data.fields import CAUSE, UNIT, are_clocks
 from bnmaint.data.layout import is_figure
 from bnmaint.data.names import fold, is_missing, words
 from bnmaint.data.numbers import quantities
@@ -32,6 +32,8 @@ _UNPLANNED = re.compile(
     r"\b(un(planned|scheduled)|no[nt] (pl|sch|prog)\w+|failures?|breakdowns?|correcti\w+|curati\w+|forced|emergency"
     r"|faults?|trips?|repairs?|pannes?|defaillances?|depannage|fortuit|cm|mc)\b"
 )
+_SURELY_PLANNED = re.compile(r"(planned|scheduled) ")  # as in `planned repair`
+_SOFTWARE = re.compile(r"programmes? \w")  # as in `programme automate`
 _WORK = re.compile(r"^((maintenance|entretien|arrets?|visite|intervention|travaux|stop|shutdown) )+")
 _YES, _NO = ("1", "yes", "y", "true", "oui", "o", "vrai", "x"), ("0", "no", "n", "false", "non", "faux", "")
 
@@ -85,8 +87,40 @@ def read_log(table: Table, day_first: bool | None, planned: Sequence[str], untim
         end.refuse(ended < began, lambda row: f"restored at {end.quoted(row)}, before it failed at {start.quoted(row)}")
     timed = end is not None or "downtime" in table.found
     units = _units(table, table.get("unit"))
+    if end is None and timed:
+        delay = _turns_in_the_day(start, units.codes, failed, ended - began)
+        began, ended = began + delay, ended + delay
+    if np.isnan(failed.clock).all() or (end and np.isnan(restored.clock).all()):
+        _warn_of_unused_times(table)
     is_planned = planned_rows(table, planned)
     return Log(units, began, ended, is_planned, east_failed, timed, day_first, table)
+
+
+def _turns_in_the_day(column: Column, units: np.ndarray, failed: Moments, lengths: np.ndarray) -> np.ndarray:
+    """The seconds after midnight at which stops start that have a day and a duration, but no time.
+
+    A unit's stops of one day follow each other, unless the day is too short for that.
+    """
+    delay, rows = np.zeros(len(units)), np.flatnonzero(np.isnan(failed.clock) & (lengths > 0))
+    rows = rows[np.lexsort((failed.days[rows], units[rows]))]
+    fresh = (np.diff(units[rows], prepend=-1) != 0) | (np.diff(failed.days[rows], prepend=np.nan) != 0)
+    days, own = np.cumsum(fresh) - 1, np.round(1000 * lengths[rows])
+    before = np.cumsum(own) - own
+    delay[rows] = (before - before[fresh][days]) / 1000 * (np.bincount(days, own)[days] <= 24_000 * HOUR)
+    if delay.any():
+        column.origin.note("With no time of day, a unit's stops of one day are taken to follow each other.")
+    return delay
+
+
+def _warn_of_unused_times(table: Table) -> None:
+    for column in table.unused:
+        if {"time", "heure"} & set(words(column.heading)) and (cells := column.first_cells):
+            clocks = are_clocks(cells) or all(re.fullmatch(r"[0-2]\d[0-5]\d", cell) for cell in cells)
+            if clocks:
+                table.origin.warn(
+                    f"'{column.heading}' is not used, so days start at 00:00; if it holds the time of day, "
+                    "write it as 08:30 and name it with --failed-time or --restored-time"
+                )
 
 
 def _date_columns(table: Table, untimed: bool) -> dict[str, Column]:
@@ -97,6 +131,7 @@ def _date_columns(table: Table, untimed: bool) -> dict[str, Column]:
         if any(any(map(is_figure, column.cells[:20])) for column in table.unused):
             table.require("restored")
         table.origin.warn("no column tells when the stops end, so they are taken to last no time")
+    _pair_times(table)
     for name in ("failed_time", "restored_time"):
         cells = [cell for cell in found[name].cells[:50] if cell] if name in found else []
         if name in found and not any(re.match(r"\d\d? ?[:hH.,aApP]|.* \d\d?:\d\d", cell) for cell in cells):
@@ -108,7 +143,26 @@ def _date_columns(table: Table, untimed: bool) -> dict[str, Column]:
     return columns
 
 
+def _pair_times(table: Table) -> None:
+    """A column `X time`, or a second `Time`, that follows `X date` holds its time of day."""
+    found = table.found
+    for name in ("failed", "restored"):
+        if name not in found or f"{name}_time" in table.chosen or f"{name}_time" in found:
+            continue
+        place = table.columns.index(found[name])
+        own = ["time" if word == "date" else word for word in words(found[name].heading)]
+        for column in table.columns[place + 1 : place + 2]:
+            heading = ["time" if word == "heure" else word for word in words(column.heading)]
+            # Beside a failure's time of day and a date of repair, `Repair time` is no duration.
+            freed = column is found.get("downtime") and name == "restored" and "failed_time" in found
+            bare = heading == ["time"] and "failed_time" in found
+            if (heading == own or bare) and (freed or column in table.unused) and are_clocks(column.first_cells):
+                found[f"{name}_time"] = found.pop("downtime") if freed else column
+
+
 def _saying_open(column: Column) -> set[str]:
+    if max(column.cells) < "A":
+        return set()
     return {cell for cell in column.cells if cell >= "A" and cell[-1] > "9" and fold(cell) in _OPEN}
 
 
@@ -141,7 +195,9 @@ def in_hours(column: Column, blank: bool = False) -> np.ndarray:
     length = hours_in(unit or "h")
     if length is None:
         raise column.origin.error(f"the column '{column.heading}' is in {unit}, which is not a unit of time")
-    if not unit:
+    if not unit and re.search(r"[(\[]\D+[)\]]", column.heading):
+        column.origin.warn(f"'{column.heading}' is taken in hours; if it is not, write (min) or (d) in the heading")
+    elif not unit:
         column.origin.note(f"'{column.heading}' names no unit, and is taken in hours.")
     column.refuse(values < 0, "{} is negative, which a duration cannot be")
     column.refuse(values * length > 1e12, "{} is too long a duration")
@@ -177,6 +233,10 @@ def _units(table: Table, column: Column | None) -> Names:
     column.refuse(np.array([not name for name in names])[codes], "{} names no unit; fill it in, on every row")
     if len(names) < len(set(column.cells)):
         table.origin.note("Unit names that differ only in case or spaces are one unit.")
+    for other in table.unused:
+        rank, part = UNIT.rank(other.heading), UNIT.rank("component")
+        if rank is not None and part is not None and rank < part and len(other.categories()[0]) > len(names):
+            table.origin.warn(f"the units are those of '{column.heading}'; for those of '{other.heading}' give --unit")
     return Names(names, codes)
 
 
@@ -191,7 +251,9 @@ def _telling_column(table: Table, values: Sequence[str]) -> Column | None:
             return column
         plain = [" ".join(words(cell)) for cell in cells]
         marked = [text for text in plain if _PLANNED.search(text) or _UNPLANNED.search(text)]
-        fitting = column is cause or CAUSE.rank(column.heading) is not None or len(marked) == len(plain)
+        # A column with nothing but PM may be that of the shift.
+        worded = len(marked) == len(plain) and set(plain) - {"pm", "mp"}
+        fitting = column is cause or CAUSE.rank(column.heading) is not None or worded
         if not wanted and fitting and any(not _UNPLANNED.search(text) for text in marked):
             return column
     return None
@@ -217,7 +279,11 @@ def planned_rows(table: Table, values: Sequence[str]) -> np.ndarray:
     else:
         # Among causes the word must lead: `missed preventive work` is the cause of a failure.
         marked = _PLANNED.search if "kind" in table.found else lambda text: _PLANNED.match(_WORK.sub("", text))
-        planned = [bool(marked(text)) and not _UNPLANNED.search(text) for text in plain]
+        planned = [
+            bool(marked(text) and not (_UNPLANNED.search(text) or _SOFTWARE.match(text)))
+            or bool("kind" in table.found and _SURELY_PLANNED.match(text))
+            for text in plain
+        ]
         unsure = [
             name
             for name, text, is_planned in zip(names, plain, planned, strict=True)

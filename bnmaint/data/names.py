@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -76,13 +76,18 @@ class Field:
     """A column that a command looks for.
 
     `names` are its usual headings, separated by commas, the surest first. With `holds_total`, the word `total` in
-    this column is a value, and marks no totals row.
+    this column is a value, and marks no totals row. A heading may add the words of `padding` to a name, as in
+    `Failure date/time`. `suits` tells from a heading and its first cells whether the column can be this one. Of columns
+    with one name, that which follows the column of the field `after` is taken.
     """
 
     name: str
     names: str
     flag: str = ""  # by default `--name`
     holds_total: bool = False
+    padding: str = ""
+    suits: Callable[[str, Sequence[str]], bool] | None = None
+    after: str = ""
 
     @property
     def option(self) -> str:
@@ -91,11 +96,18 @@ class Field:
     @cached_property
     def _ranks(self) -> dict[str, int]:
         keys = dict.fromkeys(key for name in self.names.split(",") for key in heading_keys(name)[:1])
-        return {key: rank for rank, key in enumerate(keys)}
+        return {key: 2 * rank for rank, key in enumerate(keys)}
 
     def rank(self, heading: str) -> int | None:
         """The place of `heading` among the usual names; None if it is not one."""
-        return next((self._ranks[key] for key in heading_keys(heading) if key in self._ranks), None)
+        rank = next((self._ranks[key] for key in heading_keys(heading) if key in self._ranks), None)
+        if rank is not None or not self.padding:
+            return rank
+        core = "".join(word for word in _bare_words(heading) if word not in self.padding.split())
+        return self._ranks[core] + 1 if core in self._ranks else None
+
+    def is_padded(self, heading: str) -> bool:
+        return bool((self.rank(heading) or 0) % 2)
 
 
 def factorize(items: Sequence[str]) -> tuple[list[str], np.ndarray]:

@@ -16,6 +16,7 @@ _LONGEST_STEP = 3.0
 _SETTLED = 1e-6
 _FLAT = 1e-7  # a curvature below this share of the greatest is lost in rounding
 _HALVINGS = 25
+_CURVED = 3.0  # an excess beyond this is too far from straight for a secant
 
 
 class Maximum(NamedTuple):
@@ -97,13 +98,27 @@ def _climb(
 
 
 @np.errstate(all="ignore")
-def reach(inside: Callable[[np.ndarray], np.ndarray], first: np.ndarray, most: np.ndarray | float) -> np.ndarray:
-    """For each problem, the distance at which `inside` stops holding; infinite if it still holds at `most`."""
+def reach(excess: Callable[[np.ndarray], np.ndarray], first: np.ndarray, most: np.ndarray | float) -> np.ndarray:
+    """For each problem, the distance at which `excess` rises through zero; infinite if it has not by `most`.
+
+    By false position, in the Illinois form, which needs few steps where `excess` is nearly straight.
+    """
     near, far = np.zeros(len(first)), np.minimum(first, most)
-    while (growing := (within := inside(far)) & (far < most)).any():
-        near, far = np.where(growing, far, near), np.where(growing, np.minimum(2 * far, most), far)
-    for _ in range(16):
-        middle = (near + far) / 2
-        holds = inside(middle)
-        near, far = np.where(holds, middle, near), np.where(holds, far, middle)
-    return np.where(within, np.inf, (near + far) / 2)
+    low = np.minimum(excess(near), 0)
+    while (growing := (within := (high := excess(far)) < 0) & (far < most)).any():
+        near, low = np.where(growing, far, near), np.where(growing, high, low)
+        far = np.where(growing, np.minimum(2 * far, most), far)
+    found, last, going = near, np.zeros(len(first)), ~within & (low < 0)
+    for _ in range(_HALVINGS):
+        if not going.any():
+            break
+        share = np.nan_to_num(low / (low - high), nan=0.5)
+        found = np.where(going, near + (far - near) * np.where(high < _CURVED, share, 0.5), found)
+        value = excess(found)
+        holds = value < 0
+        low, high = np.where(last > 0, low / 2, low), np.where(last < 0, high / 2, high)
+        low, high = np.where(holds, value, low), np.where(holds, high, value)
+        near, far = np.where(holds, found, near), np.where(holds, far, found)
+        going &= ~(np.abs(value) < _SETTLED) & (far - near > _SETTLED * far)
+        last = np.where(holds, -1, 1)
+    return np.where(within, np.inf, found)

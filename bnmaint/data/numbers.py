@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -69,6 +70,10 @@ def quantities(column: Column, *, blank: bool = False, whole: bool = False) -> Q
             units.setdefault(form.unit, []).append(rows)
         elif not (blank and is_missing(shape)):
             values[rows] = [_duration(cells[row]) for row in rows.tolist()]
+            if re.fullmatch(r"0+:00", shape) and re.search(r"\b(mm?|min):(ss?|sec)\b", column.heading.lower()):
+                values[rows] /= 60
+            elif re.fullmatch(r"0+:00", shape) and column.unit in ("min", "s"):
+                column.refuse(rows, "{} may be in hours or in minutes; put (hh:mm) or (mm:ss) in the heading")
             units.setdefault("h", []).append(rows)
             bad += rows[np.isnan(values[rows])].tolist()
     column.refuse(sorted(bad), lambda row: _not_a_number(column, row))
@@ -108,7 +113,7 @@ def _duration(cell: str) -> float:
 
 def _fill(values: np.ndarray, column: Column, cells: list[str], forms: list[_Form], whole: bool) -> None:
     named = column.origin.decimal
-    exact = np.fromiter((type(cell) is Exact for cell in column.cells), bool, len(cells))
+    exact = np.fromiter(map(isinstance, column.cells, repeat(Exact)), bool, len(cells))
     values[exact] = [float(cells[row]) for row in np.flatnonzero(exact).tolist()]
     forms = [form._replace(rows=rows) for form in forms if len(rows := form.rows[~exact[form.rows]])]
     mark = named or _decimal_mark(column, cells, forms, whole)
@@ -116,9 +121,11 @@ def _fill(values: np.ndarray, column: Column, cells: list[str], forms: list[_For
         if named and named not in form.marks:
             column.refuse(form.rows, f"{{}} is not a number whose decimal mark is '{named}', as --decimal says")
         own = mark if mark in form.marks else form.marks
-        text = "\n".join([cells[row][: form.length] for row in form.rows.tolist()])
-        text = text.translate(str.maketrans(own, ".", " '" + _OTHER[own]))
-        values[form.rows] = list(map(float, text.split("\n")))
+        texts = list(map(cells.__getitem__, form.rows.tolist()))
+        plain = str.maketrans(own, ".", " '" + _OTHER[own])
+        if texts[0][: form.length].translate(plain) != texts[0]:
+            texts = "\n".join([text[: form.length] for text in texts]).translate(plain).split("\n")
+        values[form.rows] = np.fromiter(map(float, texts), float, len(texts))
 
 
 def _decimal_mark(column: Column, cells: list[str], forms: list[_Form], whole: bool) -> str:

@@ -8,7 +8,8 @@ import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, islice, repeat, zip_longest
+from operator import itemgetter
 from typing import TYPE_CHECKING
 
 from bnmaint.data.layout import HEAD_ROWS, Header, Row, find_header
@@ -21,7 +22,10 @@ if TYPE_CHECKING:
 _SEPARATORS = "\t;|, "  # in order of preference: a comma may be a decimal mark
 _NO_SEPARATOR = "\x1f"
 _HINT = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
-_BLOCK = 1 << 20
+_BLOCK = 1 << 17
+_CHUNK = 500  # rows turned into columns at a time; more would only feed the garbage collector
+
+Block = tuple[Sequence[int], list[Sequence[str]]]  # the line numbers of some rows, and their columns
 
 
 class Exact(str):
@@ -39,6 +43,33 @@ class Sheet:
     separator: str = ""
     name: str = ""
     rivals: tuple[str, ...] = ()  # other sheets of the workbook that hold such a table too
+    unquoted: str = ""  # the whole text, if it can be split at each separator
+
+    def blocks(self, after: int) -> Iterator[Block]:
+        """The rows that remain once those up to the line `after` have been taken."""
+        if not self.unquoted:
+            return _transposed(self.rows)
+        return _split(
+            self.unquoted.split("\n", after)[-1] if self.unquoted.count("\n") >= after else "", after, self.separator
+        )
+
+
+def _transposed(rows: Iterator[tuple[int, Row]]) -> Iterator[Block]:
+    while chunk := list(islice(rows, _CHUNK)):
+        yield list(map(itemgetter(0), chunk)), list(zip_longest(*map(itemgetter(1), chunk), fillvalue=""))
+
+
+def _split(text: str, line: int, separator: str) -> Iterator[Block]:
+    """A block whose rows are all filled and of one width is cut into columns at once."""
+    for block in _blocks(text):
+        lines = block.removesuffix("\n").split("\n")
+        numbers, line = range(line + 1, line + 1 + len(lines)), line + len(lines)
+        widths = set(map(str.count, lines, repeat(separator)))
+        width, cells = max(widths) + 1, separator.join(lines).split(separator)
+        if len(widths) == 1 and all(map(str.strip, cells[::width])):
+            yield numbers, [cells[place::width] for place in range(width)]
+        else:
+            yield from _transposed(filled(zip(numbers, map(str.split, lines, repeat(separator)), strict=True)))
 
 
 def cell_text(value: object) -> str:
@@ -76,6 +107,8 @@ def text_sheet(text: str, file: str, fields: Sequence[Field]) -> Sheet:
     best = (-1, 0.0)
     separator, header = _NO_SEPARATOR, None
     for candidate in hint[1] if hint else _SEPARATORS:
+        if candidate == " " and header and header.headings and best[1] > 0.9:
+            break  # the spaces of headings and dates may line up by chance
         rows = _sample_rows(sample, candidate)
         found = find_header(rows, fields) if any(len(row) > 1 for row in rows) else None
         if found and (score := _score(rows, found, candidate)) > best:
@@ -87,7 +120,9 @@ def text_sheet(text: str, file: str, fields: Sequence[Field]) -> Sheet:
     if separator == _NO_SEPARATOR:
         # Only a file whose separator is the comma has to quote a comma.
         separator = "," if any(re.fullmatch(r'"\d+,[\d.,]+"\n?', line) for line in sample) else ""
-    return Sheet(rows_read, header, separator)
+        return Sheet(rows_read, header, separator)
+    plain = separator != " " and not any(mark in text for mark in ('"', "\r"))
+    return Sheet(rows_read, header, separator, unquoted=text if plain else "")
 
 
 def _score(rows: Sequence[Row], header: Header, separator: str) -> tuple[int, float]:

@@ -12,7 +12,7 @@ from bnmaint.data.log import HOUR, Log
 
 
 class Spans(NamedTuple):
-    """Stops in order of unit and time, none touching another of its unit. Seconds count from the window's start."""
+    """Stops in order of unit and time, none overlapping another of its unit. Seconds count from the window's start."""
 
     units: np.ndarray
     starts: np.ndarray
@@ -60,11 +60,13 @@ class Stops:
         return Runs(units, np.round(hours, 7), order < len(self.failure_clock))
 
 
-def stops_of(log: Log, start: float, end: float) -> Stops:
+def stops_of(log: Log, start: float, end: float, end_given: bool) -> Stops:
+    """A stop that only touches the window is outside it, so that two windows in a row do not both count it."""
     origin, lines = log.table.origin, log.table.lines
     _refuse_forgotten_ends(log)
     restored = np.nan_to_num(log.restored, nan=np.inf)
-    inside = (log.failed <= end) & ((restored > start) | (log.failed >= start))
+    inside = (log.failed < end) | (restored <= end) | ((log.failed == end) & (not end_given))
+    inside &= (restored > start) | (log.failed >= start)
     if not inside.all():
         origin.note(f"Left out as outside the window: {spell_lines(lines[~inside])}.")
     length = end - start
@@ -79,7 +81,11 @@ def stops_of(log: Log, start: float, end: float) -> Stops:
     absorbed = inside.copy()
     absorbed[failures.rows] = absorbed[planned.rows] = False
     if absorbed.any():
-        origin.note(f"Joined to an earlier stop that they overlap or touch: {spell_lines(lines[absorbed])}.")
+        origin.note(f"Joined to an earlier stop that they overlap: {spell_lines(lines[absorbed])}.")
+    touching = (np.diff(failures.units) == 0) & (failures.starts[1:] == failures.ends[:-1])
+    if touching.any() and "restored" in log.table.found:
+        again = spell_lines(np.sort(lines[failures.rows[1:][touching]]))
+        origin.note(f"Begun just as another stop ended, and counted as new failures: {again}.")
     early, late = log.failed < start, restored > end
     if (inside & early).any():
         origin.note(f"Begun before the window, and counted from its start: {spell_lines(lines[inside & early])}.")
@@ -109,7 +115,7 @@ def _merge(units: np.ndarray, began: np.ndarray, ended: np.ndarray, rows: np.nda
     # The units are laid end to end on one axis of whole milliseconds, so that one pass serves them all.
     shift = units[rows].astype(np.int64) * (round(1000 * length) + 1)
     starts, ends = (shift + np.round(1000 * each[rows]).astype(np.int64) for each in (began, ended))
-    fresh = starts > np.append(-1, np.maximum.accumulate(ends))[:-1]
+    fresh = (starts >= np.append(-1, np.maximum.accumulate(ends))[:-1]) & (np.diff(starts, prepend=-1) > 0)
     places[rows] = np.cumsum(fresh) - 1
     last = np.maximum.reduceat(ended[rows], np.flatnonzero(fresh)) if len(rows) else np.zeros(0)
     return Spans(units[rows[fresh]], began[rows[fresh]], last, rows[fresh], places)

@@ -8,13 +8,10 @@ Cells stay text until `numbers` or `dates` is asked for them. A workbook's merge
 
 from __future__ import annotations
 
-import math
 import os
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import compress, islice, zip_longest
-from operator import itemgetter
+from itertools import compress, islice, pairwise, zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -23,8 +20,9 @@ import numpy as np
 from bnmaint.data import layout
 from bnmaint.data.column import Column, Origin, spell_lines
 from bnmaint.data.files import FilePath, decode_text, read_bytes
-from bnmaint.data.names import Field, fold, heading_keys, words
-from bnmaint.data.numbers import numbers, sure_marks
+from bnmaint.data.names import Field, fold, heading_keys
+from bnmaint.data.numbers import sure_marks
+from bnmaint.data.other_rows import ends_in_sums, other_rows
 from bnmaint.data.sheets import Sheet, frame_sheet, text_sheet
 from bnmaint.data.units import hours_in, table_unit
 from bnmaint.errors import DataError, Problem, listing, suggest
@@ -36,8 +34,7 @@ TableLike: TypeAlias = "FilePath | pd.DataFrame"
 
 FRAME = "data frame"
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_CHUNK = 500  # rows turned into columns at a time; more would only feed the garbage collector
-_LEAST_SUMMED = 6  # rows above an unlabelled total; fewer may add up to the last by chance
+_PROBED = 200  # cells that tell whether a column repeats itself
 
 
 @dataclass(frozen=True)
@@ -66,6 +63,7 @@ class Table:
     origin: Origin
     fields: Mapping[str, Field]
     found: dict[str, Column]  # by the field's name
+    chosen: frozenset[str] = frozenset()  # the fields whose column the user named, or said to be absent
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -93,11 +91,22 @@ class Table:
     def attach_units(self, name: str) -> None:
         """Where the column found as `unit` holds units of time, and so not machines, join them to `name`'s cells."""
         units, column = self.get("unit"), self.get(name)
-        if units and column and all(hours_in(table_unit(fold(cell)) or "") for cell in dict.fromkeys(units.cells)):
+        if units and column and all(map(_is_time_unit, dict.fromkeys(units.cells))):
             cells = [cell and f"{cell} {unit}" for cell, unit in zip(column.cells, units.cells, strict=True)]
             self.found[name] = joined = replace(column, raw=cells)
             self.columns = [joined if each is column else each for each in self.columns if each is not units]
             self.origin.note(f"'{self.found.pop('unit').heading}' gives the unit of '{column.heading}'.")
+
+    def leave_out(self, reasons: Mapping[int, str]) -> None:
+        """Drop rows, and note why."""
+        kept = dict(zip(self.columns, _without(list(self.columns), reasons), strict=True))
+        self.found = {name: kept[column] for name, column in self.found.items()}
+        self.columns = list(kept.values())
+        self.lines = self.columns[0].lines
+
+    def note_unused(self) -> None:
+        if unused := self.unused:
+            self.origin.note(f"Columns not used: {listing(column.heading for column in unused)}.")
 
     def keep(self, *names: str) -> None:
         """Release the columns of all other fields."""
@@ -113,6 +122,11 @@ class Table:
         return Reading(self.origin.file, self.origin.sheet, len(self), taken, tuple(self.origin.notes))
 
 
+def _is_time_unit(cell: str) -> bool:
+    """A capital such as D or S names a machine."""
+    return cell not in ("D", "J", "S", "Y") and hours_in(table_unit(fold(cell)) or "") is not None
+
+
 def read_table(
     source: TableLike,
     fields: Sequence[Field] = (),
@@ -120,25 +134,29 @@ def read_table(
     *,
     sheet: str | None = None,
     decimal: str | None = None,
+    mend: Callable[[str], str] | None = None,
 ) -> Table:
     """The table in a file or a data frame, with the column of each of `fields` that it has.
 
     `chosen` gives, by field, the heading or the number of the column that the user named; an empty text means none.
+    `mend` corrects the text of a delimited file before it is split.
     """
     named = {name: str(heading) for name, heading in (chosen or {}).items() if heading is not None}
     if decimal not in (None, ".", ","):
         raise DataError(f"--decimal {decimal}: the decimal mark is . or ,")
     sought = [*fields, *(Field(name, heading.replace(",", " ")) for name, heading in named.items())]
-    file, opened = _open(source, None if sheet is None else str(sheet), sought)
+    file, opened = _open(source, None if sheet is None else str(sheet), sought, mend)
     origin = Origin(file, opened.name, opened.separator, decimal)
     if opened.rivals:
         origin.warn(f"only sheet '{opened.name}' is read, not {listing(opened.rivals)}; choose with --sheet")
     columns = _data_rows(_columns(opened, origin), opened.header.headings, fields)
     by_name = {field.name: field for field in fields}
-    return Table(columns, columns[0].lines, origin, by_name, _match(columns, by_name, named))
+    return Table(columns, columns[0].lines, origin, by_name, _match(columns, by_name, named), frozenset(named))
 
 
-def _open(source: TableLike, sheet: str | None, fields: Sequence[Field]) -> tuple[str, Sheet]:
+def _open(
+    source: TableLike, sheet: str | None, fields: Sequence[Field], mend: Callable[[str], str] | None
+) -> tuple[str, Sheet]:
     if not isinstance(source, str | os.PathLike):
         import pandas as pd
 
@@ -154,7 +172,8 @@ def _open(source: TableLike, sheet: str | None, fields: Sequence[Field]) -> tupl
         raise DataError(Problem("this is not a workbook, so it has no sheets; leave out --sheet", file))
     if Path(file).suffix.lower() in (".yaml", ".yml", ".json", ".xml", ".pdf") or content.startswith(b"<"):
         raise DataError(Problem("this is not a table; give a CSV, TSV or xlsx file", file))
-    return file, text_sheet(decode_text(content, file, padded=True), file, fields)
+    text = decode_text(content, file, padded=True)
+    return file, text_sheet(mend(text) if mend else text, file, fields)
 
 
 def _columns(sheet: Sheet, origin: Origin) -> list[Column]:
@@ -166,15 +185,15 @@ def _columns(sheet: Sheet, origin: Origin) -> list[Column]:
         origin.note(f"Left out above the table: {spell_lines(above)}.")
     lines: list[int] = []
     cells: list[list[str]] = [[] for _ in sheet.header.headings]
-    while chunk := list(islice(sheet.rows, _CHUNK)):
-        parts = list(zip_longest(*map(itemgetter(1), chunk), fillvalue=""))
+    for chunk, parts in sheet.blocks(head[-1] if head else 0):
         if len(parts) > len(cells):
             cells += [[""] * len(lines) for _ in parts[len(cells) :]]
         parts += [("",) * len(chunk)] * (len(cells) - len(parts))
         for column, part in zip(cells, parts, strict=True):
             shared: dict[str, str] = {}  # repeated cells are kept once
-            column += map(shared.setdefault, part, part) if sheet.separator else part
-        lines += map(itemgetter(0), chunk)
+            repeats = sheet.separator and len(set(part[:_PROBED])) < _PROBED
+            column += map(shared.setdefault, part, part) if repeats else part
+        lines += chunk
     if not lines:
         raise origin.error("there are no rows below the header" if sheet.header.headings else "the file is empty")
     origin.marks = sure_marks(cell for column in cells for cell in column[: layout.HEAD_ROWS])
@@ -188,7 +207,7 @@ def _columns(sheet: Sheet, origin: Origin) -> list[Column]:
 def _data_rows(columns: list[Column], headings: Sequence[str], fields: Sequence[Field]) -> list[Column]:
     """The columns without totals, comments and repeated headers, each of which is noted."""
     origin = columns[0].origin
-    columns = _without(columns, _other_rows(columns, headings, fields))
+    columns = _without(columns, other_rows(columns, headings, fields))
     if not len(columns[0].lines):
         raise origin.error("there are no rows of data below the header")
     for extra in columns[len(headings) :] if headings else ():
@@ -198,7 +217,7 @@ def _data_rows(columns: list[Column], headings: Sequence[str], fields: Sequence[
         )
     named = [*headings, *[""] * len(columns)]
     columns = [column for column, name in zip(columns, named, strict=False) if name or any(map(str.strip, column.raw))]
-    if _ends_in_sums(columns):
+    if ends_in_sums(columns, fields):
         origin.warn("the last row is the sum of the others, so it is left out as a total", int(columns[0].lines[-1]))
         return _without(columns, {len(columns[0].lines) - 1: "a total"})
     return columns
@@ -217,83 +236,15 @@ def _without(columns: list[Column], reasons: Mapping[int, str]) -> list[Column]:
     return [Column(column.heading, list(compress(column.raw, keep)), lines, origin) for column in columns]
 
 
-def _other_rows(columns: list[Column], headings: Sequence[str], fields: Sequence[Field]) -> dict[int, str]:
-    def cells_of(row: int) -> list[str]:
-        return [" ".join(column.raw[row].split()) for column in columns]
-
-    reasons = dict.fromkeys(_totals(columns, fields), "a total")
-    bare = [heading.partition(" (")[0] for heading in headings]
-    first = re.escape(bare[0].lower() if bare and bare[0] else "#")
-    for row in _rows_holding(columns[0], re.compile(rf"#|```|//|{first}")):
-        if layout.is_comment(cells_of(row)):
-            reasons[row] = "a comment"
-        elif headings and cells_of(row)[: len(headings)] in (list(headings), bare):
-            reasons[row] = "the header again"
-    lines = columns[0].lines
-    for row in range(len(lines) - 1, max(len(lines) - 10, 0), -1):
-        texts = list(filter(None, cells_of(row)))
-        if row not in reasons and (len(texts) > 1 or layout.is_figure(texts[0]) or len(words(texts[0])) < 2):
-            break
-        if lines[row] > lines[row - 1] + 1 or (len(headings) > 1 and len(words(texts[0])) > 2):
-            reasons |= {below: "a footnote" for below in range(row, len(lines)) if below not in reasons}
-    return reasons
-
-
-def _rows_holding(column: Column, pattern: re.Pattern[str]) -> Iterator[int]:
-    text = "\0".join(column.raw).lower()
-    row = position = 0
-    while found := pattern.search(text, position):
-        row += text.count("\0", position, found.start())
-        yield row
-        position = text.find("\0", found.start())
-        if position < 0:
-            return
-
-
-def _totals(columns: list[Column], fields: Sequence[Field]) -> Iterator[int]:
-    for place, column in enumerate(columns):
-        if any(field.holds_total and field.rank(column.heading) is not None for field in fields):
-            continue
-        names: set[str] = set()
-        for row in _rows_holding(column, layout.MAY_BE_TOTAL):
-            label = layout.total_label([each.raw[row].strip() for each in columns])
-            if label is None or label[0] != place:
-                continue
-            if label[1] and not names:
-                names = {fold(cell) for cell in set(column.raw)} | {fold(each.heading) for each in columns}
-            # `Total pumps` is a subtotal only if there are pumps; `Total blackout` is a cause.
-            if not label[1] or label[1] in names or label[1].isdecimal():
-                yield row
-
-
-def _ends_in_sums(columns: list[Column]) -> bool:
-    """Whether the last row has nothing but the sums of its columns."""
-    ending = [column for column in columns if column.raw[-1].strip()]
-    least = _LEAST_SUMMED if len(ending) == len(columns) else 2
-    if len(columns[0].lines) <= least or not all(layout.is_figure(column.raw[-1].strip()) for column in ending):
-        return False
-    try:
-        for column in ending:
-            for count in (layout.HEAD_ROWS, len(column.raw)):  # the first rows are enough to clear most tables
-                cells = [*column.raw[:-1][:count], column.raw[-1]]
-                quiet = Origin("", separator=column.origin.separator, marks=column.origin.marks or frozenset("."))
-                *parts, last = numbers(Column("", cells, column.lines, quiet), blank=True).tolist()
-                total = float(np.nansum(parts))
-                if total > last * 1.0001 or np.count_nonzero(parts) < least:
-                    return False
-            if not math.isclose(total, last, rel_tol=1e-5):
-                return False
-    except DataError:
-        return False
-    return True
-
-
 def _match(columns: Sequence[Column], fields: Mapping[str, Field], named: Mapping[str, str]) -> dict[str, Column]:
     found = {name: _named_column(columns, text, fields[name].option) for name, text in named.items() if text}
     for name, field in fields.items():
         free = [column for column in columns if column not in found.values() and name not in named]
         ranks = {column: rank for column in free if (rank := field.rank(column.heading)) is not None}
+        ranks = {c: rank for c, rank in ranks.items() if not field.suits or field.suits(c.heading, c.first_cells)}
         best = [column for column, rank in ranks.items() if rank == min(ranks.values())]
+        following = [column for before, column in pairwise(columns) if before is found.get(field.after)]
+        best = [column for column in best if column in following] or best
         if len(best) > 1:
             places = listing(f"'{column.heading}' (column {columns.index(column) + 1})" for column in best)
             raise best[0].origin.error(f"{places} could each be '{name}'; choose one with {field.option}")

@@ -29,6 +29,33 @@ def frame(law, size, watch, heading="time"):
     return pd.DataFrame({heading: time, "event": failed, "entry": entry})
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        marked("status (1 = censored)", 0, 1),
+        marked("status (0=failed)", 0, 1),
+        marked("censored (0 = yes)", 1, 0),
+        marked("censored", "F", "T"),
+        marked("suspended", "", "x"),
+        marked("status", "Failed", "Not failed"),
+        "time\n" + "".join(f"{'>' * (time >= 50)}{time}\n" for time in TIMES),
+        "id,time,event\n" + "".join(f"u,{time},{int(time < 50)}\n" for time in TIMES) + "Mean,37.6,\nMax,60,\n",
+    ],
+)
+def test_survivors_as_people_mark_them(fit, text):
+    result = fit(text, law="exponential")
+    assert (result.failures, result.censored, result.laws["exponential"].mttf) == pytest.approx((5, 2, sum(TIMES) / 5))
+
+
+def test_a_column_that_may_mark_survivors_is_not_passed_over(fit):
+    with pytest.warns(ModelWarning, match="Outcome"):
+        fit(marked("Outcome", "Failed", "Removed"), law="exponential")
+    with pytest.raises(DataError, match="--censored"):
+        fit(marked("Censoring type", "none", "right"))
+    with pytest.raises(DataError, match="--count"):
+        fit(marked("Nb de pièces", 2, 4))
+
+
 def test_the_forty_computers(cli, tmp_path):
     result = cli("fit", PRINTED, "--json", "--resamples", 99, "--plot", tmp_path / "p.svg").json
     weibull = result["laws"]["weibull"]

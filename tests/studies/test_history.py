@@ -56,7 +56,7 @@ def test_overlapping_planned_instant_and_open_stops(history):
     assert (first.mtbf, first.availability, first.inherent_availability) == pytest.approx((103, 206 / 240, 206 / 216))
     assert (second.failures, second.downtime, second.open_stops) == (1, 24, 1)
     assert [(each.name, each.value) for each in result.pareto["downtime"]] == [("motor", 24), ("seal", 10)]
-    assert "Joined to an earlier stop that they overlap or touch: line 3." in result.reading.notes
+    assert "Joined to an earlier stop that they overlap: line 3." in result.reading.notes
 
 
 @pytest.mark.parametrize("by", ["unit", "type", "1"])
@@ -71,22 +71,64 @@ def test_the_grouping_changes_no_figure(history, by):
 def test_random_logs_against_an_hour_by_hour_count(seed):
     random, zero = np.random.default_rng(seed), pd.Timestamp("2024-01-01")
     units, starts, lengths, planned = (random.integers(0, most, 60) for most in (3, 400, 30, 2))
-    down = np.zeros((3, 2, 900), bool)  # in half hours, so that stops that touch are seen to
+    down = np.zeros((3, 2, 900), bool)  # in half hours, so that stops that only touch stay apart
     hours = np.zeros((3, 2, 450), bool)
     for unit, start, length, kind in zip(units, starts, lengths + 1, planned, strict=True):
-        down[unit, kind, 2 * start : 2 * (start + length)] = hours[unit, kind, start : start + length] = True
+        down[unit, kind, 2 * start + 1 : 2 * (start + length)] = hours[unit, kind, start : start + length] = True
     moments = [zero + pd.to_timedelta(each, "h") for each in (starts, starts + lengths + 1, [50, 350])]
     frame = pd.DataFrame({"unit": units, "failed": moments[0], "restored": moments[1], "planned": planned})
     result = bnmaint.history(frame, start=moments[2][0], end=moments[2][1])
     for name, found in result.units.items():
         failed, stopped = hours[int(name), 0, 50:350], hours[int(name), :, 50:350].any(axis=0)
         assert (found.downtime, found.running_time) == pytest.approx((failed.sum(), 300 - stopped.sum()))
-        assert found.failures == np.count_nonzero(np.diff(down[int(name), 0, 100:701] * 1, prepend=0) == 1)
+        assert found.failures == np.count_nonzero(np.diff(down[int(name), 0, 100:700] * 1, prepend=0) == 1)
+
+
+def test_stops_that_only_touch_are_not_one(history):
+    days = [(2, 3), (3, 4), (4, 4), (4, 4), (11, 12)]
+    result = history(
+        "unit,failed,restored\n" + "".join(f"P1,2024-03-{a:02},2024-03-{b:02}\n" for a, b in days), **MARCH
+    )
+    assert (result.overall.failures, result.overall.downtime) == (3, 48)
+
+
+def test_stops_of_one_day_with_no_time_follow_each_other(history):
+    total = history("date,machine,duration (min)\n2024-03-05,M,30\n2024-03-05,M,60\n2024-03-06,M,30\n", **MARCH).overall
+    assert (total.failures, total.downtime) == (3, 2)
 
 
 @pytest.mark.parametrize(
     "text",
     [
+        *(
+            f"cause,failures,downtime\na,10,20\nb,6,32\n{label},16,52\n"
+            for label in ("All causes", "Total annuel", "Σ")
+        ),
+        "cause,failures,downtime\nToutes causes,16,52\na,10,20\nb,6,32\nc,-,-\n",
+        "cause,failures,downtime\na,10,20\nb,6,32\nTotal,16,52\nSource: CMMS,,\n",
+        "cause,failures,downtime\nTotal loss,10,20\nEnsemble,5,30\nAll drives,1,2\n",
+        "unit,cause,failures,downtime\nP,a,10,20\nP,b,5,30\nP,Total,15,50\nQ,a,1,2\nQ,Total,1,2\nTotal,Total,16,52\n",
+        "cause,% failures,number of failures,% downtime,total downtime\na,62,10,38,20\nb,38,6,62,32\n",
+        "cause,failures,downtime (mm:ss)\na,10,1200:00\nb,6,1920:00\n",
+        "unit,failures,downtime,gravité\n101,10,20,moyenne\n102,6,32,haute\n",
+        "unit,failures,downtime\nD,10,20\nS,6,32\n",
+    ],
+)
+def test_a_summary_counts_each_stop_once(history, text):
+    total = history(text).overall
+    assert (total.failures, total.downtime) == pytest.approx((16, 52))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Asset ID,Failure Date/Time,Return to Service Date/Time\nP1,2024-03-25 22:00,2024-03-26 02:30\n",
+        "N° équipement,Date et heure de la panne,Date/heure de reprise\nP1,45376.9166666667,45377.1041666667\n",
+        "Machine No.,Down Time,Up Time\nP1,2024-03-25 22:00,2024-03-26 02:30\n",
+        "Date,Machine,Start,End,Shift\n25/03/2024,P1,22:00,02:30,PM\n",
+        "Unit,Date down,Time down,Date up,Time up\nP1,25/03/2024,22:00,26/03/2024,02:30\n",
+        "Unit,Failure date,Failure time,Repair date,Repair time\nP1,25/03/2024,22:00,26/03/2024,02:30\n",
+        "Unit,Date de la panne,Heure,Date de reprise,Heure\nP1,25/03/2024,22:00,26/03/2024,02:30\n",
         "Asset;Date;Start time;End time\nP1;25/03/2024;22:00;02:30\n",
         "Machine,Start date,Start time,End date,End time\nP1,2024-03-25,10:00 PM,2024-03-26,2:30 AM\n",
         "N°;Équipement;Date de la panne;Durée d'arrêt (min)\n7;P1;25/03/2024 22:00;270\n",
@@ -144,7 +186,7 @@ def test_a_list_of_stops_without_dates_is_a_summary(history):
         ("unit,failed,restored\nP1,2024-06-20,\nP1,2024-06-22,2024-06-23\n", {}, "log.csv:2.*stopped again"),
         ("unit,failed,restored\nP1,2024-06-20,2024-06-21\n,2024-06-22,2024-06-23\n", {}, "log.csv:3.*no unit"),
         ("unit,failed,restored\nP1,,2024-06-21\nP1,2024-06-22,2024-06-23\n", {}, "log.csv:2.*no day"),
-        ("unit,failed,closed on\nP1,2024-06-20,2024-06-21\n", {}, "--restored"),
+        ("unit,failed,signed off\nP1,2024-06-20,2024-06-21\n", {}, "--restored"),
         ("cause,failures,downtime\na,-1,3\n", {}, "log.csv:2.*negative"),
         ("cause,failures,downtime\na,0,3\n", {"running_time": 9, "output": "m.yaml"}, "downtime from failures"),
         ("a,b\nx,1\n", {}, "neither a log"),

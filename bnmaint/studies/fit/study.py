@@ -22,7 +22,6 @@ from bnmaint.studies.fit.result import Fit, LawFit
 
 MOST_RESAMPLES = 20_000
 _FEW_FAILURES = 5
-_NEGATIVE_SHARE = 0.01
 
 
 def fit(
@@ -99,10 +98,8 @@ def _doubts(result: Fit) -> list[str]:
     doubts = []
     if result.failures < _FEW_FAILURES:
         doubts.append(f"with only {result.failures} failure(s) the law is barely known; go by the intervals")
-    if result.best == "normal" and (below := -np.expm1(best.fitted.log_survival(np.zeros(1))[0])) > _NEGATIVE_SHARE:
-        doubts.append(
-            f"the normal law gives {below:.0%} of the lives below zero; another law (--law) will serve better"
-        )
+    if best.fitted.doubt:
+        doubts.append(best.fitted.doubt)
     if lives.runs is not None and result.repairs and lives.runs.min() > 1:
         doubts.append("no unit has its first run here, yet the models of repair take each as new at its first row")
     if lives.runs is not None and not result.repairs:

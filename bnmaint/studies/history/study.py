@@ -123,7 +123,7 @@ def _watch(log: Log, start: Date, end: Date) -> tuple[Window, Stops]:
         raise log.table.origin.error(
             f"the window from {texts[0]} to {texts[1]} is empty; set it with --start and --end"
         )
-    stops = stops_of(log, first, last)
+    stops = stops_of(log, first, last, end is not None)
     if not len(stops.failures.rows) + len(stops.planned.rows):
         log.table.origin.warn(f"no stop of the log lies between {texts[0]} and {texts[1]}")
     return Window(texts[0], texts[1], (last - first) / HOUR, start is not None, end is not None), stops
@@ -212,6 +212,8 @@ def _of_summary(
             raise table.origin.error(f"the window of {hours:g} h is shorter than the downtime; check --start and --end")
     label, groups = _groups(table, by or (None if table.get("unit") else "cause"), summary.units)
     grouped = summary.totals(groups)
+    if by is None:
+        table.note_unused()
     names = summary.units.names if table.get("unit") else []
     return History(
         table.reading(), level, names, totals, label, _ranked(groups.names, grouped.failures, grouped.downtime)

@@ -25,6 +25,8 @@ from bnmaint.studies.learn.records import Record
 from bnmaint.studies.learn.result import Learning
 from bnmaint.studies.learn.writing import draft
 
+_COUNT = Field("count", "count, counts, frequency, number of orders, number of interventions, nombre, nb, effectif")
+
 
 class _Match(NamedTuple):
     top: Scope
@@ -128,6 +130,8 @@ def _check_columns(table: Table, match: _Match, named: Mapping[str, str]) -> Non
             raise table.origin.error(f"--column: the motif has no node '{name}'{suggest(name, names)}")
     unused = [column for column in table.columns if column not in match.columns.values()]
     for column in unused:
+        if _COUNT.rank(column.heading) is not None and set(column.cells) != {"1"}:
+            table.origin.warn(f"'{column.heading}' is not used: each row counts as one intervention")
         for record in (each for each in match.records if each not in match.columns and each.name not in named):
             if record.field.rank(column.heading) is not None and any(column.cells):
                 table.origin.warn(
