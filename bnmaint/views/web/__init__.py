@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -22,12 +23,17 @@ def _share(value: float | None) -> str:
     return f"{value:.1e}" if value < 1e-4 else ">0.9999" if value > 0.99995 else f"{value:.4f}"
 
 
+def _breakable(text: str) -> Markup | str:
+    """A long path may go on in the next line after a dot."""
+    return Markup(".<wbr>").join(re.split(r"\.(?=[^\W\d])", text)) if len(text) > 24 else text
+
+
 @cache
 def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader(__name__), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters["share"] = _share
+    environment.filters.update(share=_share, breakable=_breakable)
     environment.globals.update(formats=formats, style=style, version=bnmaint.__version__)
     return environment
 
