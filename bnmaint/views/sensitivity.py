@@ -109,6 +109,8 @@ def _conclusion(result: Sensitivity) -> str:
             return f"Availability does not change with {result.sweep.path} over this range."
         low, high = (f"{availability(x.availability, x.unavailability)} at {number(x.value)}" for x in (worst, best))
         return f"Over these points of {result.sweep.path}, availability goes from {low} to {high}."
+    if not result.slopes:
+        return "The model has no number that can move smoothly on its own."
     if not result.tornado:
         return f"No number, moved by {_swing(result)}, changes the availability."
     bar = result.tornado[0]

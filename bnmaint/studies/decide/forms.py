@@ -13,6 +13,7 @@ from bnmaint.errors import ModelError
 from bnmaint.model.model import Model
 from bnmaint.model.parts import Instance
 from bnmaint.studies.batch import Draws, Solver, follow, reshapes
+from bnmaint.studies.spelling import covers
 
 
 class Reshaping(Exception):
@@ -27,6 +28,7 @@ class Form:
 
     def __init__(self, base: Model, changes: Mapping[str, Any], paths: Collection[str]) -> None:
         self.written = model = base.variant(set=changes) if changes else base
+        self._changed = tuple(changes)
         self._stages: list[tuple[Model, dict[str, str]]] = []
         missing = [path for path in paths if path not in model.numbers.index]
         of_types = Counter(path.split(".", 2)[-1] for path in missing if path.startswith("types."))
@@ -39,6 +41,10 @@ class Form:
                 self._stages.append((model, _links(model, pinned)))
                 model = pinned
         self.solver = Solver(model)
+
+    def replaces(self, path: str) -> bool:
+        """Whether the number there is an option's, and no longer that of the file."""
+        return any(covers(each, path) for each in self._changed)
 
     def draws(self, draws: Draws, count: int) -> Draws:
         """`draws` for the solver's model."""

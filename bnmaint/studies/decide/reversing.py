@@ -83,7 +83,7 @@ def _levers(pricing: Pricing, plans: Plans) -> list[Lever]:
     space, found = pricing.space, {}
     forms = pricing.forms_of(plans.picks)
     for form in forms:
-        found.update(levers(form.written))
+        found.update({path: each for path, each in levers(form.written).items() if not form.replaces(path)})
     own, named = [], set[str]()
     for column, (decision, options) in enumerate(space.menus.items()):
         for pick in np.unique(plans.picks[:, column]) if space.decisions[decision].vary is None else ():

@@ -117,6 +117,14 @@ def test_of_two_decisions_that_set_one_path_the_later_holds(first, second, alone
     assert found["yes", "yes"] == pytest.approx((together, 2))
 
 
+def test_a_reversal_starts_from_the_files_number_where_an_option_replaces_its_section():
+    better = {"set": {"components.A": {"mttf": 90, "mttr": 1}}, "cost_rate": 1}
+    advice = bnmaint.decide({**REPAIRED, "downtime_cost": 10, "decisions": {"crew": {"no": {}, "yes": better}}})
+    found = {each.path: (each.value, each.reverses_at) for each in advice.reversals}
+    down = 0.1 + 1 / 91  # at which doing nothing costs as much
+    assert found["components.A.mttr"] == pytest.approx((10, 90 * down / (1 - down)), rel=1e-4)
+
+
 def test_no_other_decision_may_set_what_a_range_varies():
     path = "components.A.mttr"
     decisions = {"one": {"no": {}, "yes": {"set": {path: 3}}}, "two": {"vary": path, "from": 1, "to": 9}}
