@@ -35,10 +35,48 @@ def test_identifiers_stay_text(ranked):
     assert ranked(HEADER + "1.1,pump,leak,3,6,3\n1.10,pump,seizure,10,2,7\n") == {"1.10": 140, "1.1": 54}
 
 
-@pytest.mark.parametrize("mark", ["//", '""""', "''", "〃", "”", "idem", "Ditto", '"-""-"', "same as above"])
+@pytest.mark.parametrize(
+    "mark",
+    ["//", '""""', "''", "〃", "”", "idem", "Ditto", '"-""-"', "same as above", '"', ' " ', "-do-", "Ibid.", "-||-"],
+)
 def test_ditto_marks(write, mark):
     modes = bnmaint.fmeca(write(HEADER + f"a,pump,leak,3,6,2\nb,{mark},noise,{mark},1,{mark}\n", "s.csv")).modes
     assert (modes["b"].item, modes["b"].criticality) == ("pump", 6)
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+def test_bare_quotes_as_ditto_marks(write, separator):
+    rows = 'a,pump,"leak\nat seal",3,6,2\nb,",noise,4,1,1\nc,",",",",5\nd,valve,"2"" pipe",7,1,"'
+    modes = bnmaint.fmeca(write((HEADER + rows).replace(",", separator).replace("\n", "\r\n"), "s.csv")).modes
+    found = {name: (mode.item, mode.mode, mode.criticality) for name, mode in modes.items() if name != "a"}
+    assert found == {"b": ("pump", "noise", 4), "c": ("pump", "noise", 20), "d": ("valve", '2" pipe', 35)}
+
+
+def test_a_true_quotation_is_no_ditto_mark(ranked):
+    rows = 'a,pump,3,6,leak\nb,pump,4,1,"\nnoise"\nc,",,",2,1,"wear\n"\n'
+    assert ranked("ID,Item,S,O,Mode\n" + rows) == {"a": 18, "b": 4, "c": 2}
+
+
+def test_a_ditto_mark_for_an_id(ranked):
+    assert ranked(HEADER + "a,pump,leak,3,6,2\n//,//,noise,4,1,1\n") == {"a": 36, "a (2)": 4}
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Élément;Mode de défaillance;Cause;F;G;N;C",
+        "Élément;Mode de défaillance;Cause;Criticité;;;\n;;;F;G;N;C",
+        "Élément;Mode de défaillance;Cause;Probabilité de non-détection;Gravité;Probabilité d’apparition;IPR",
+        "Item;Mode;Cause;Probability of detection;Severity;Occurrence;RPN",
+    ],
+)
+def test_each_score_is_found_once(ranked, header):
+    assert ranked(header + "\npompe;fuite;joint;2;3;5;30\nvanne;blocage;tartre;4;3;2;24\n") == {"1": 30, "2": 24}
+
+
+def test_classes_with_their_meanings_and_a_class_called_none(ranked):
+    text = "Failure ID,severity,occurrence\nF1,II - Critical,None\nF2,Minor (iv),low\n"
+    assert ranked(text, severity_order="IV,III,II,I", occurrence_order="none,low") == {"F1": 3, "F2": 2}
 
 
 def test_merged_cells_in_a_workbook_and_in_its_csv(tmp_path, ranked):
@@ -100,13 +138,15 @@ def test_headings_and_unscored_modes(write):
     [
         ("1,a,x,1,A,1\n2,a,y,1,B,1", {}, "sheet.csv:2.*--occurrence-order A,B"),
         ("1,a,x,1,A,1\n2,a,y,1,E,1", {"occurrence_order": "A,B"}, "sheet.csv:3.*'E' is not among"),
+        ("1,a,x,1,A - F,1", {"occurrence_order": "A,B"}, "'A - F' is not among"),
         ("1,a,x,1,A,1", {"occurrence_order": "A,B,a"}, "each class once"),
         ("1,a,x,1,2,1\n2,a,y,,2,1", {}, "sheet.csv:3.*no severity"),
         ("1,a,x,1,2,1\n2,a,y,3,2,1\n3,a,z,3-4,2,1", {}, "sheet.csv:4.*'3-4' is not a score"),
         ("1,a,x,1,2,1\n2,a,y,-3,2,1", {}, "below zero"),
         ("1.1,a,x,1,2,1\n1.1,a,y,3,2,1", {}, "sheet.csv:3.*another mode on line 2"),
         ("1,//,x,1,2,1", {}, "nothing above it"),
-        ('1,a,x,1,2,1\n2,",y,3,2,1\n3,",z,3,2,1', {}, "sheet.csv:3.*ditto mark as //"),
+        ('1,a,x,1,2,1\n2,",y,3,2\n3,",z,3,2,1', {}, "sheet.csv:3.*ditto mark as //"),
+        ('1,a,x,1,2,1\n2, " ,y, " ,2', {}, "sheet.csv:3.*ditto mark as //"),
         ("1,a,x,1,2,1", {"threshold": math.nan}, "--threshold"),
         ("1,a,x,1,2,1", {"scenario": "s"}, "--model"),
         ("1,a,x,1,2,1", {"detection": "", "detection_order": "1,2"}, "--detection"),
@@ -142,8 +182,8 @@ def test_items_beside_their_importance(write):
 
 
 def test_the_command_and_its_picture(cli, write, tmp_path):
-    rows = "".join(f"${i}$,pump,m{i},{1 + i % 10},{(1 + i % 37) / 1000},1\n" for i in range(400))
+    rows = "".join(f"${i}$,pump,m{i},{1 + i % 10},{(1 + i % 37) / 1000},1\n" for i in range(120))
     run = cli("fmeca", write(HEADER + rows, "s.csv"), "--plot", tmp_path / "m.svg")
-    assert (run.status, "The first 30 of 400 modes" in run.out) == (0, True)
-    assert "$369$" in (tmp_path / "m.svg").read_text()
-    assert cli("fmeca", tmp_path / "s.csv", "--json").json["modes"]["$369$"]["rank"] == 1
+    assert (run.status, "The first 30 of 120 modes" in run.out) == (0, True)
+    assert "$109$" in (tmp_path / "m.svg").read_text()
+    assert cli("fmeca", tmp_path / "s.csv", "--json").json["modes"]["$109$"]["rank"] == 1

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -21,6 +21,7 @@ Order = str | Sequence[object] | None
 _NUMBER = r"[-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?"
 # A score with its meaning beside it: `4 - Catastrophic`, or `High (3)`.
 _SCORE = re.compile(rf"({_NUMBER})(?:\s*[-–:=.(]?\s*[^\W\d]{{2}}\D*)?|\D+\(({_NUMBER})\)|(=.*)")
+_LABELLED = re.compile(r"([^-–:=(]+?) ?(?:[-–:=] ?(.+)|\((.+)\))")
 
 
 @dataclass(frozen=True)
@@ -43,12 +44,27 @@ def _class_key(text: str) -> str:
     return name_key(unaccented(re.sub(r"^(\d+)[.,]0+$", r"\1", text)))
 
 
+def classes_of(order: str | Sequence[object]) -> tuple[str, ...]:
+    return tuple(str(each).strip() for each in (re.split("[,;]", order) if isinstance(order, str) else order))
+
+
+def _class_in(cell: str, known: Collection[str]) -> str:
+    """The cell's class, which may have its meaning beside it: `II - Critical`, or `Remote (D)`."""
+    whole = _class_key(cell)
+    if whole in known or not (both := _LABELLED.fullmatch(cell)):
+        return whole
+    parts = {key for part in both.groups() if part and (key := _class_key(part)) in known}
+    # `2 - 3` or `A - F` is a hesitation, and names no class.
+    worded = any(part and re.search(r"[^\W\d]{4}", part) for part in both.groups())
+    return parts.pop() if worded and len(parts) == 1 else whole
+
+
 def _classes(column: Column, flag: str, order: str | Sequence[object]) -> Scale:
-    levels = tuple(str(each).strip() for each in (re.split("[,;]", order) if isinstance(order, str) else order))
+    levels = classes_of(order)
     known = {_class_key(level): place for place, level in enumerate(levels) if level}
     if len(known) < len(levels):
         raise DataError(f"{flag} {','.join(levels)}: name each class once, mildest first, with commas between")
-    keys = [_class_key(cell) for cell in column.cells]
+    keys = [_class_in(cell, known) for cell in column.cells]
     column.refuse(
         (row for row, key in enumerate(keys) if key not in known),
         f"{{}} is not among the classes of {flag} ({listing(levels)}); correct the cell, or add the class",

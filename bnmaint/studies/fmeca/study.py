@@ -12,7 +12,7 @@ from bnmaint.data.table import TableLike
 from bnmaint.errors import DataError, Problem
 from bnmaint.studies.fmeca.ranks import ranks
 from bnmaint.studies.fmeca.result import Fmeca, Item, Matrix, Mode, Number
-from bnmaint.studies.fmeca.scales import Order, Scale, read_scale
+from bnmaint.studies.fmeca.scales import Order, Scale, classes_of, read_scale
 from bnmaint.studies.fmeca.worksheet import SCORES, Worksheet, read_worksheet
 
 if TYPE_CHECKING:
@@ -51,8 +51,9 @@ def fmeca(
         raise DataError("--scenario, --set and --at apply to a model; name one with --model")
     chosen = {"id": id, "item": item, "mode": mode, "component": component}
     chosen |= zip(SCORES, (severity, occurrence, detection), strict=True)
-    worksheet = read_worksheet(file, chosen, sheet, decimal)
     orders = dict(zip(SCORES, (severity_order, occurrence_order, detection_order), strict=True))
+    classes = [each for order in orders.values() if order is not None for each in classes_of(order)]
+    worksheet = read_worksheet(file, chosen, classes, sheet, decimal)
     scales = _scales(worksheet, orders)
     products = [math.prod(values) for values in zip(*(scale.values for scale in scales.values()), strict=True)]
     if max(products) > 1e300:

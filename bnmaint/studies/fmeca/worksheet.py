@@ -4,23 +4,31 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from itertools import compress
+from itertools import compress, pairwise
 from typing import Any
 
 from bnmaint.data.column import Column, name_key, spell_lines
+from bnmaint.data.layout import is_figure
 from bnmaint.data.names import Field, fold, is_missing, words
 from bnmaint.data.table import Table, TableLike, read_table
+from bnmaint.studies.fmeca.dittos import DITTO, refuse_bare_quotes, without_bare_quotes
 
 SCORES = ("severity", "occurrence", "detection")
 FIELDS = (
-    Field("id", "id, fmea id, mode id, failure mode id, ref, reference, repère, no, n°, nr, number, numéro, code"),
+    Field(
+        "id",
+        "id, fmea id, fmeca id, mode id, failure mode id, failure id, fm id, identifier, identifiant, id no, "
+        "id number, mode no, ref, ref no, reference, repère, no, n°, nr, number, numéro, code",
+    ),
     Field(
         "item", "item, item/function, équipement, equipment, élément, désignation, organe, part, component, composant"
     ),
     Field(
-        "mode", "failure mode, potential failure mode, mode de défaillance, modes de défaillance, failure modes, mode"
+        "mode",
+        "failure mode, potential failure mode, mode de défaillance, modes de défaillance, failure modes, mode, "
+        "défaillance, failure",
     ),
     Field("severity", "severity, severity class, sev, gravité, sévérité, classe de gravité, s, g, consequence, impact"),
     Field("occurrence", "occurrence, occurence, occ, frequency, fréquence, probability, likelihood, o, f, p, λ"),
@@ -38,9 +46,7 @@ _STEMS = {
     "occurrence": ("occ", "freq", "probab", "likeli"),
     "detection": ("det", "nondet"),
 }
-_DITTO = re.compile(
-    r"""[-–—\s]*(["“”„″〃«»]+|['’]{2}|//|,,|ditto|idem|id\.|do\.|(same )?as above|same|[↑^])[-–—.\s]*""", re.I
-)
+_LETTERS = {"detection": "N", "criticality": "C"}
 _SCORE = r"[-+.,]?\d.{0,24}|.{1,24}\(\d+\)"
 _CLASS = r".{1,24}"  # a longer cell is a description
 
@@ -58,17 +64,28 @@ class Worksheet:
 
 
 def read_worksheet(
-    source: TableLike, chosen: Mapping[str, str | None], sheet: str | None, decimal: str | None
+    source: TableLike,
+    chosen: Mapping[str, str | None],
+    classes: Collection[str],
+    sheet: str | None,
+    decimal: str | None,
 ) -> Worksheet:
+    """`classes` are those that the user named: a cell `None` may be one of them, and is otherwise blank."""
     # A form often has a heading twice, so the columns that the user did not name are chosen here.
-    table = read_table(source, FIELDS, {f.name: chosen.get(f.name) or "" for f in FIELDS}, sheet=sheet, decimal=decimal)
+    named = {field.name: chosen.get(field.name) or "" for field in FIELDS}
+    table = read_table(source, FIELDS, named, sheet=sheet, decimal=decimal, mend=without_bare_quotes)
+    table = _with_lower_headings(table)
     for field in sorted(FIELDS, key=lambda each: each.name not in SCORES):
         if chosen.get(field.name) is None and (column := _find(table, field)):
             table.found[field.name] = column
     table.require("severity")
     table.require("occurrence")
-    _refuse_bare_quotes(table)
-    typed = {name: ["" if is_missing(cell) else cell for cell in column.cells] for name, column in table.found.items()}
+    refuse_bare_quotes(table)
+    kept_words = {each.lower() for each in classes}
+    typed = {
+        name: ["" if is_missing(cell) and cell.lower() not in kept_words else cell for cell in column.cells]
+        for name, column in table.found.items()
+    }
     scored = _scored_rows(table, typed)
     filled = {name: _filled_down(table.found[name], name, typed, scored) for name in typed}
     ids = _identifiers(table, filled, scored)
@@ -80,14 +97,46 @@ def read_worksheet(
     return Worksheet(table, list(filter(None, ids)), columns)
 
 
+def _with_lower_headings(table: Table) -> Table:
+    """A first row that names the scores, as F, G and D under one wide heading `Criticité`, is part of the header."""
+    firsts = [column.cells[0] for column in table.columns]
+    scores = [table.fields[name] for name in ("severity", "occurrence")]
+    if len(table) < 2 or any(map(is_figure, firsts)):
+        return table
+    for field in scores:
+        below = [column for column in table.columns if field.rank(column.cells[0]) is not None]
+        if not below or any(field.rank(column.heading) is not None for column in table.columns if column not in below):
+            return table
+    table.origin.note(f"The header goes on to line {table.lines[0]}.")
+    lines = table.lines[1:]
+    lowered = {
+        column: replace(column, heading=first or column.heading, raw=column.raw[1:], lines=lines)
+        for column, first in zip(table.columns, firsts, strict=True)
+    }
+    found = {name: lowered[column] for name, column in table.found.items()}
+    return replace(table, columns=list(lowered.values()), lines=lines, found=found)
+
+
+def _lettered(table: Table, name: str) -> Column | None:
+    """A letter that has this meaning only just after a score: in F, G, N, C, the N is no row number."""
+    scores = [table.found.get(each) for each in SCORES]
+    pairs = pairwise(table.columns)
+    return next((own for left, own in pairs if left in scores and own.heading.upper() == _LETTERS.get(name)), None)
+
+
 def _find(table: Table, field: Field) -> Column | None:
     free = [column for column in table.columns if column not in table.found.values()]
+    lettered = _lettered(table, field.name)
+    lettered = lettered if lettered in free and _mostly(lettered, _SCORE) else None
     ranked = sorted(((rank, i) for i, column in enumerate(free) if (rank := field.rank(column.heading)) is not None))
     if field.name not in SCORES:
-        return free[ranked[0][1]] if ranked else None
+        return free[ranked[0][1]] if ranked else lettered
     named = [free[i] for _, i in ranked]
     stems = _STEMS[field.name]
-    similar = [c for c in free if c in named or any(word.startswith(stems) for word in words(c.heading))]
+    # `Probability of detection` is no occurrence.
+    alien = () if field.name == "detection" else ("detect", "nondet")
+    similar = [c for c in free if c in named or c is lettered]
+    similar += [c for c in free if c not in similar and _has_stem(c, stems) and not _has_stem(c, alien)]
     found = [column for column in similar if _mostly(column, _SCORE)]
     # A column such as `Detection method` holds words too, and is not a class.
     worded = named if field.name == "detection" else named + [column for column in similar if column not in named]
@@ -98,24 +147,13 @@ def _find(table: Table, field: Field) -> Column | None:
     return found[0] if found else None
 
 
+def _has_stem(column: Column, stems: tuple[str, ...]) -> bool:
+    return any(word.startswith(stems) for word in words(column.heading))
+
+
 def _mostly(column: Column, pattern: str) -> bool:
-    cells = [cell for cell in column.cells if not (is_missing(cell) or _DITTO.fullmatch(cell))]
+    cells = [cell for cell in column.cells if not (is_missing(cell) or DITTO.fullmatch(cell))]
     return 2 * sum(re.fullmatch(pattern, cell) is not None for cell in cells) > len(cells)
-
-
-def _refuse_bare_quotes(table: Table) -> None:
-    """Two bare quotes, meant as ditto marks, read as one cell that swallows all that lies between them."""
-    if separator := table.origin.separator:
-        for column in table.columns:
-            ends = separator, "\n"
-            column.refuse(
-                (
-                    row
-                    for row, cell in enumerate(column.raw)
-                    if cell.startswith(ends) and cell.endswith(ends) and cell.strip("\n") not in ("", ",,")
-                ),
-                'in a CSV file a bare " opens a quotation; write this ditto mark as //',
-            )
 
 
 def _scored_rows(table: Table, typed: Mapping[str, list[str]]) -> list[bool]:
@@ -140,8 +178,8 @@ def _filled_down(column: Column, name: str, typed: Mapping[str, list[str]], scor
     within = typed.get("item" if name == "component" else "mode")
     filled, above = list[str](), ""
     for row, cell in enumerate(typed[name]):
-        continues = within is not None and (not within[row] or _DITTO.fullmatch(within[row]) is not None)
-        if _DITTO.fullmatch(cell):
+        continues = within is not None and (not within[row] or DITTO.fullmatch(within[row]) is not None)
+        if DITTO.fullmatch(cell):
             column.refuse([] if any(filled) else [row], "this ditto mark has nothing above it")
             cell = above
         elif not column.cells[row] and (
@@ -164,7 +202,7 @@ def _identifiers(table: Table, filled: Mapping[str, list[str]], scored: list[boo
         what = name_key(items[row]), name_key(modes[row])
         whole = name, what, fold(causes[row]), *(filled[score][row] for score in SCORES if score in filled)
         line, before = first.setdefault(name, (table.lines[row], what))
-        if before != what:
+        if before != what and not DITTO.fullmatch(table.found["id"].cells[row]):
             clashes[row] = line
         elif whole not in seen:
             counts[name] += 1
@@ -176,5 +214,5 @@ def _identifiers(table: Table, filled: Mapping[str, list[str]], scored: list[boo
             clashes, lambda row: f"'{typed[row]}' names another mode on line {clashes[row]}; {fix}"
         )
     if any(count > 1 for count in counts.values()):
-        table.origin.note("A mode that is scored on several rows, one for each cause, has (2), (3)... after its ID.")
+        table.origin.note("An ID that stands for several scored rows, as for each cause, is followed by (2), (3)...")
     return ids
