@@ -40,6 +40,7 @@ class Ledger:
         self.spans: dict[str, Span] = {}  # of the parameters that have units
         self.structural: set[int] = set()
         self.tied: set[int] = set()
+        self._known: dict[tuple[Tree, str], tuple[float, Expr | None, Expr | None]] = {}  # a plant repeats its `8 h`
 
     def read_parameters(self, section: Keys) -> None:
         uses: dict[str, list[str]] = {}
@@ -90,11 +91,17 @@ class Ledger:
         """Enter a typed number, and give its index."""
         if path in self.index:
             return self.index[path]
-        try:
-            value, expr = self._read(node, path, allowed)
-        except Skip:
-            value, expr = math.nan, None
-        i = self.enter(path, value, allowed, node.line, None if expr is None else over_paths(expr))
+        known = self._known.get((node, allowed.name)) if type(node) is Text else None
+        if known is None:
+            try:
+                value, expr = self._read(node, path, allowed)
+            except Skip:
+                value, expr = math.nan, None
+            known = value, expr, None if expr is None else over_paths(expr)
+            if expr is not None:
+                self._known[node, allowed.name] = known
+        value, expr, formula = known
+        i = self.enter(path, value, allowed, node.line, formula)
         if expr is not None and allowed.time_power is None:
             self.typed[i] = expr
         return i
