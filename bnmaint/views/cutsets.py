@@ -21,7 +21,7 @@ def page(result: CutSets) -> Page:
     model = result.model
     time = "" if model.mission_time is None else f", at {formats.quantity(model.mission_time, model.time_unit)}"
     tables = [_by_order(result), _likeliest(result)]
-    title = f"Minimal {kind} sets of {model.title}{time}"
+    title = f"Minimal {kind} sets: {model.title}{time}"
     exactness = "" if result.method == "exact" else f" The probabilities are {result.method}."
     notes = (f"Exact: every minimal {kind} set is counted, with no cut-off.{exactness}", *result.notes)
     return Page(title, [table for table in tables if table.rows], _conclusion(result, kind), notes)

@@ -62,7 +62,7 @@ def draw_tree(model: Model, figure: Figure, marked: Collection[str] = ()) -> Non
     left = (top.columns * _COLUMN - width) / 2
     axes.set(xlim=(left, left + width), ylim=(height + _FOOTING, -_HEADING))
     axes.set_axis_off()
-    axes.text(left + 0.15, -0.22, f"Fault tree of {label(model.title, 70)}", size=11, weight="bold", va="center")
+    axes.text(left + 0.15, -0.22, f"Fault tree: {label(model.title, 70)}", size=11, weight="bold", va="center")
     drawing = _Drawing(model, axes, {box.gate.name for box in boxes}, marked)
     for box in boxes:
         drawing.add(box, box is top)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bnmaint.errors import ModelError, Problem
-from bnmaint.model.expressions import Expr
+from bnmaint.model.expressions import Expr, number
 from bnmaint.model.given import Given
 from bnmaint.model.model import Model
 from bnmaint.model.open_psa.definitions import BASIC_EVENT, EVENT_KINDS, GATE, HOUSE_EVENT, Definition
@@ -101,7 +101,7 @@ class _Assembly:
         groups = list(dict.fromkeys(each.group for each in events if each.group))
         known = self._source.definitions
         for parameter in known.in_order([each for owner in (*events, *groups) for each in known.uses.get(owner, ())]):
-            self._quantities.define(f"parameters.{parameter.name}", parameter.element.only_child())
+            self._quantities.define_parameter(parameter)
         for group in groups:
             self._define_group(group)
         for each in definitions:
@@ -120,7 +120,8 @@ class _Assembly:
             shape, paths = _BY_RATES, [f"{owner}.{key}" for key in _BY_RATES.keys]
             rates = given.children[:1] if len(given.children) == 2 else given.children[1:3]
             for path, rate in zip(paths, [*rates, _NEVER], strict=False):
-                self._quantities.argument(path, rate, RATE, True)
+                self._quantities.argument(path, rate, RATE)
+            self._quantities.check_units(given)
             self._quantities.clock(given.children[-1])
         else:
             self._quantities.define(paths[0], given, PROBABILITY, owner)
@@ -163,12 +164,20 @@ class _Assembly:
         self._events[event] = _BY_PROBABILITY, (path,), group.element, label
         return event
 
+    def _add_constant(self, occurs: bool) -> None:
+        """A model needs a component, even where the tree has only house events and constants."""
+        top = self._source.top
+        event = f"[{top.name}]"
+        path = f"#components.{event}.unavailability"
+        self._quantities.add(path, number(float(occurs)), top.element, PROBABILITY)
+        self._events[event] = _BY_PROBABILITY, (path,), top.element, "A constant"
+
     def _gates_used(self) -> dict[str, Gate]:
         top, logic = self._source.top, self._logic
         event = logic.events[top]
         if isinstance(event, bool):
             if not self._events:
-                top.element.refuse(f"the gate '{top.name}' has no basic event under it")
+                self._add_constant(event)
             message = f"the gate '{top.name}' {'always' if event else 'never'} occurs, whatever the basic events do"
             self._warnings.append(Problem(message, top.element.file, top.element.line))
             event = logic.name_gate(top, "series", (logic.constant(event, next(iter(self._events)), top.name),))

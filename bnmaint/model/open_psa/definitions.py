@@ -76,12 +76,17 @@ class Definitions:
         return [each for each in self._all if each.kind in kinds]
 
     def find(self, kind: str, name: str, scope: tuple[str, ...] = ()) -> Definition | None:
-        """A path from the container in which the name is written comes first, then a public name or a full path."""
+        """A path from the container in which the name is written comes first, then a public name or a full path.
+
+        An event of another kind does not hide one of the kind asked for.
+        """
         space = _space(kind)
-        found = self._by_path.get((space, ".".join((*scope, name)))) or self._public.get((space, name))
-        for depth in reversed(range(len(scope))):
-            found = found or self._by_path.get((space, ".".join((*scope[:depth], name))))
-        return found
+        nearest = self._by_path.get((space, ".".join((*scope, name)))) or self._public.get((space, name))
+        if nearest and kind in (nearest.kind, "event"):
+            return nearest
+        outer = (self._by_path.get((space, ".".join((*scope[:depth], name)))) for depth in reversed(range(len(scope))))
+        found = [each for each in (nearest, self._public.get((space, name)), *outer) if each]
+        return next((each for each in found if each.kind == kind), found[0] if found else None)
 
     def in_order(self, tops: list[Definition]) -> list[Definition]:
         """The gates and the events under them, or else parameters, each after those that it uses. Refuses a loop."""
@@ -151,6 +156,7 @@ class Definitions:
         for listed in (each for part in group.element.children if part.tag == "members" for each in part.children):
             if listed.tag not in (BASIC_EVENT, "event"):
                 listed.refuse(f"the members of a group are <basic-event> elements, not <{listed.tag}>")
+            listed.arguments(0)
             member = self.find(BASIC_EVENT, listed.required("name"), group.scope)
             member = member or self._define(BASIC_EVENT, listed, group.scope, _is_private(group.element, False))
             if member.kind != BASIC_EVENT:

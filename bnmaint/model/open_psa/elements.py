@@ -96,6 +96,7 @@ class _Reader:
         self._file, self._files, self._most_depth = file, files, MOST_DEPTH - depth
         self._open = [Element("", {}, [], file, 0)]
         self._words: list[str] = []
+        self._loose: list[str] = []  # the text outside labels
         self._parser = expat.ParserCreate()
 
     def parse(self, text: str) -> Element:
@@ -105,6 +106,7 @@ class _Reader:
             text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
         parser = self._parser
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.buffer_text, parser.CharacterDataHandler = True, self._loose.append
         parser.EntityDeclHandler = lambda name, *_: self._refuse_entity(name, parser.CurrentLineNumber)
         try:
             parser.Parse(text, True)
@@ -120,7 +122,26 @@ class _Reader:
                     self._refuse_entity(found[1], text.count("\n", 0, found.start()) + 1)
         if len(self._open[0].children) != 1:
             raise ModelError(Problem(f"the file must hold one <{ROOT}> element", self._file))
-        return self._open[0].children[0]
+        root = self._open[0].children[0]
+        if "".join(self._loose).strip() and (root.tag == ROOT or self._most_depth < MOST_DEPTH):
+            self._refuse_loose_text(text)
+        return root
+
+    def _refuse_loose_text(self, text: str) -> None:
+        """The format has text in labels alone, so a name or a number written as text would be lost."""
+        parser, tags = expat.ParserCreate(), []
+
+        def check(words: str) -> None:
+            if words.strip() and {"label", "attributes"}.isdisjoint(tags):
+                message = (
+                    f"the text '{words.strip()[:40]}' in <{tags[-1]}> means nothing; write names and numbers as "
+                    'elements, such as <event name="..."/> or <float value="..."/>, and remarks in a <label>'
+                )
+                raise ModelError(Problem(message, self._file, parser.CurrentLineNumber))
+
+        parser.StartElementHandler = lambda tag, _: tags.append(tag.rpartition(":")[2])
+        parser.EndElementHandler, parser.CharacterDataHandler = lambda _: tags.pop(), check
+        parser.Parse(text, True)
 
     def _refuse_entity(self, name: str, line: int) -> NoReturn:
         message = f"the XML entity '{name}' is not read; write its text in place, or use <include file=\"...\"/>"
@@ -138,7 +159,7 @@ class _Reader:
     def _end(self, _: str) -> None:
         element = self._open.pop()
         if element.tag == "label":
-            self._parser.CharacterDataHandler = None
+            self._parser.CharacterDataHandler = self._loose.append
             self._open[-1].label = " ".join("".join(self._words).split())
         elif element.tag == "include":
             self._open[-1].children.extend(self._included(element))

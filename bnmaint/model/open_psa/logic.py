@@ -11,7 +11,7 @@ from bnmaint.model.open_psa.definitions import REFERENCES, Definition, refusal
 from bnmaint.model.open_psa.elements import Element
 from bnmaint.model.parts import HELPER_MARK, Gate
 
-CONNECTIVES = ("and", "or", "not", "xor", "iff", "nand", "nor", "atleast", "cardinality", "imply")
+CONNECTIVES = ("and", "or", "not", "xor", "iff", "nand", "nor", "atleast", "cardinality", "imply", "null")
 
 Event = str | bool  # the name of what is down when the event occurs, or whether a constant event does
 
@@ -58,8 +58,10 @@ class Logic:
             return element.truth() if tag == "constant" else self.events[self._meanings[element]]
         if tag not in CONNECTIVES:
             raise ModelError(refusal(element, "a Boolean formula", (*CONNECTIVES, *REFERENCES, "constant")))
-        counts = {"not": (1,), "imply": (2,)}.get(tag, ())
+        counts = {"not": (1,), "null": (1,), "imply": (2,)}.get(tag, ())
         events = list(map(self._formula, element.arguments(*counts)))
+        if tag == "null":
+            return events[0]
         if tag in ("and", "nand", "or", "nor", "not"):
             event = self._at_least(len(events) if tag.endswith("and") else 1, events)
             return self._not(event) if tag[0] == "n" else event
@@ -67,6 +69,8 @@ class Logic:
             return self._at_least(1, [self._not(events[0]), events[1]])
         if tag in ("xor", "iff"):  # both are associative, and each `iff` of a chain is a negated `xor`
             return self._odd([*events, tag == "iff" and len(events) % 2 == 0])
+        if tag == "atleast" and "max" in element.attributes:
+            element.refuse("<atleast> takes no max; use <cardinality>")
         least = element.whole("min")
         most = element.whole("max") if tag == "cardinality" else len(events)
         if least > min(most, len(events)):

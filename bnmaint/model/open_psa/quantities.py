@@ -25,7 +25,11 @@ CLOCK = "system-mission-time"
 
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _OTHER_TAGS = ("float", "int", "bool", "parameter", CLOCK, "switch", "histogram")
-_NOT_HOURS = ("years", "years-1", "fit")
+_TIME_BASES = {"hours": "hours", "hours-1": "hours", "years": "years", "years-1": "years", "fit": "fit"}
+_HISTOGRAM = (
+    "as the format specifies, each bin gives a value and its width a weight. "
+    "SCRAM reads bins the other way, as ranges of values with weights"
+)
 
 
 class Quantities:
@@ -40,6 +44,8 @@ class Quantities:
         self._lines: list[int] = []
         self._formulas: dict[str, Expr] = {}
         self._random: set[str] = set()
+        self._histograms = False
+        self._units: dict[str, dict[str, str]] = {}
 
     def numbers(self) -> Numbers:
         index = {path: i for i, path in enumerate(self.values)}
@@ -71,6 +77,8 @@ class Quantities:
             found = (
                 "has no finite value" if not math.isfinite(value) else f"must be {allowed.wording}, not {value:.12g}"
             )
+            if self._histograms and not self._random.isdisjoint({path, *expr.names()}):
+                found += f". If it comes from a histogram: {_HISTOGRAM}"
             raise ModelError(Problem(found, element.file, element.line, path))
         if given is None and expr.op != "number" and (used := expr.names()):
             self._formulas[path] = expr
@@ -82,19 +90,42 @@ class Quantities:
         return name(path)
 
     def clock(self, element: Element) -> Expr:
+        element.arguments(0)
         if element.attributes.get("unit", "hours") != "hours":
             element.refuse(f"the mission time is in hours, not in {element.attributes['unit']}")
         if MISSION_TIME not in self.values:
             self.add(MISSION_TIME, number(DEFAULT_MISSION_TIME), element, TIME)
         return name(MISSION_TIME)
 
-    def argument(self, path: str, element: Element, allowed: Range, in_hours: bool) -> Expr:
+    def argument(self, path: str, element: Element, allowed: Range) -> Expr:
         """An argument of a built-in law, as a number of its own."""
-        unit = self._meanings[element].element.attributes.get("unit") if element.tag == "parameter" else None
-        if unit in _NOT_HOURS and in_hours and allowed.time_power:
-            message = f"'{element.required('name')}' is in {unit} and the mission time in hours; it is not converted"
-            self.warnings.append(element.problem(message))
         return self.clock(element) if element.tag == CLOCK else self.define(path, element, allowed)
+
+    def check_units(self, law: Element) -> None:
+        """Warn of a built-in law whose rates and times are not all in one unit of time."""
+        found = {unit: what for each in law.children for unit, what in self._units_in(each).items()}
+        bases = {_TIME_BASES[unit]: f"{what} is in {unit}" for unit, what in found.items()}
+        if len(bases) > 1:
+            message = f"in <{law.tag}>, {' and '.join(bases.values())}; a unit is not converted unless the file does it"
+            self.warnings.append(law.problem(message))
+
+    def _units_in(self, element: Element) -> dict[str, str]:
+        """The units of time in an expression, each with something that is in it. A declared unit is believed."""
+        if element.tag == CLOCK:
+            return {"hours": "the mission time"}
+        if element.tag != "parameter":
+            return {unit: what for each in element.children for unit, what in self._units_in(each).items()}
+        parameter = self._meanings[element]
+        unit = parameter.element.attributes.get("unit") or element.attributes.get("unit", "")
+        if unit:
+            return {unit: f"'{parameter.name}'"} if unit in _TIME_BASES else {}
+        return self._units.get(parameter.name, {})
+
+    def define_parameter(self, parameter: Definition) -> None:
+        """The parameters that it uses must be defined."""
+        given = parameter.element.only_child()
+        self.define(f"parameters.{parameter.name}", given)
+        self._units[parameter.name] = {} if given.tag in LAWS else self._units_in(given)
 
     def _line_of(self, element: Element) -> int:
         return element.line if element.file == self._file else 0
@@ -142,6 +173,7 @@ class Quantities:
         raise ModelError(refusal(element, "an expression", (*_OTHER_TAGS, *LAWS, *OPERATIONS)))
 
     def _parameter(self, reference: Element) -> Expr:
+        reference.arguments(0)
         parameter = self._meanings[reference]
         wanted, unit = (each.attributes.get("unit") for each in (reference, parameter.element))
         if wanted and unit and wanted != unit:
@@ -152,9 +184,9 @@ class Quantities:
         laws = {len(law.arguments): law for law in LAWS[element.tag]}
         law = laws[len(element.arguments(*laws))]
         if law.prior is None:
-            in_hours = element.children[-1].tag == CLOCK
+            self.check_units(element)
             named = zip(law.arguments.items(), element.children, strict=True)
-            arguments = [self.argument(self._free(owner, key), each, limits, in_hours) for (key, limits), each in named]
+            arguments = [self.argument(self._free(owner, key), each, limits) for (key, limits), each in named]
         else:
             arguments = [self._expression(child, owner) for child in element.children]
         values = dict(zip(law.arguments, map(self._value, arguments), strict=True))
@@ -179,12 +211,8 @@ class Quantities:
         self._warn_if_random(element, parts)
         shares = histogram_shares(bounds)
         mean = total(map(product, zip(shares, outcomes, strict=True)))
-        self.warnings.append(
-            element.problem(
-                f"this histogram has the mean {self._value(mean):.6g}: as the format specifies, each bin gives a value "
-                "and its width a weight. SCRAM reads bins the other way, as ranges of values with weights"
-            )
-        )
+        self.warnings.append(element.problem(f"this histogram has the mean {self._value(mean):.6g}: {_HISTOGRAM}"))
+        self._histograms = True
         columns = {"value": outcomes, "share": shares}
         law = {f"{key}.{i}": self._value(each) for key, column in columns.items() for i, each in enumerate(column)}
         return mean, Prior("histogram", law)

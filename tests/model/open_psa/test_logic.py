@@ -105,3 +105,22 @@ def test_a_chain_of_gates_deeper_than_the_stack(write):
     events = [basic(f"e{i}", 0.001) for i in range(1100)]
     model = pickle.loads(pickle.dumps(bnmaint.load(write(tree(*chain, gate("g1100", event("e0")), *events), "t.xml"))))
     assert down(model) == pytest.approx(1 - 0.999**1100)
+
+
+def test_a_null_gate_passes_its_event_on(write):
+    text = tree(gate("top", tag("null", event("a"))), basic("a", 0.1))
+    assert bnmaint.evaluate(write(text, "t.xml")).unavailability == pytest.approx(0.1)
+
+
+def test_a_private_gate_does_not_hide_a_basic_event_of_its_name(write):
+    both = gate("top", tag("and", tag("basic-event", name="x"), tag("gate", name="x")))
+    inner = tag("define-component", both, gate("x", event("b")), name="A", role="private")
+    text = tree(inner, basic("x", 0.3), basic("b", 0.5))
+    assert bnmaint.evaluate(write(text, "t.xml")).unavailability == pytest.approx(0.15)
+
+
+@pytest.mark.filterwarnings("ignore:.*whatever the basic events do")
+def test_a_tree_of_house_events_alone(write):
+    model = bnmaint.load(write(tree(gate("top", event("h")), tag("define-house-event", name="h")), "t.xml"))
+    off, on = (bnmaint.cutsets(model, set={"house_events.h": value}) for value in (False, True))
+    assert (off.unavailability, off.by_order, on.unavailability, on.by_order) == (0, {}, 1, {0: 1})

@@ -172,7 +172,17 @@ def test_a_deviate_stands_for_its_mean_and_is_drawn_by_its_law(write, text, law)
     np.testing.assert_allclose([1 - found[key] for key in ("p95", "p50", "p05")], law.ppf([0.05, 0.5, 0.95]), rtol=0.05)
 
 
-def test_a_rate_in_years_is_not_converted_silently(write):
-    file = write(one_event(tag("exponential", RATE, TIME), parameter("rate", 0.01, unit="years-1")), "t.xml")
-    with pytest.warns(bnmaint.ModelWarning, match="t.xml:3: 'rate' is in years-1"):
+@pytest.mark.parametrize(
+    "law",
+    [
+        tag("exponential", RATE, TIME),
+        tag("exponential", tag("mul", 2, RATE), TIME),
+        tag("exponential", tag("parameter", name="double"), TIME),
+        tag("GLM", 0.1, RATE, 0, tag("parameter", name="day")),
+    ],
+)
+def test_a_rate_in_years_is_not_converted_silently(write, law):
+    more = parameter("double", tag("mul", 2, RATE)), parameter("day", 24, unit="hours")
+    file = write(one_event(law, parameter("rate", 0.01, unit="years-1"), *more), "t.xml")
+    with pytest.warns(bnmaint.ModelWarning, match="t.xml:3: .* 'rate' is in years-1 and .* is in hours"):
         down(file)
