@@ -1,26 +1,34 @@
 """The usual names, in English and French, of the columns of a log or a summary of stops."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
-from bnmaint.data.names import Field, unaccented
+from bnmaint.data.date_forms import date_form
+from bnmaint.data.names import Field, fold, unaccented
+from bnmaint.data.numbers import ZEROS
 
-_CLOCK = re.compile(r"\d\d?(( ?h ?|:)\d\d(:\d\d([.,]\d+)?)?( ?[ap]\.?m\.?)?| ?h| ?[ap]\.?m\.?)", re.IGNORECASE)
-_DATE = re.compile(r"\d[-/.]\d\d?[-/.]\d\d?|\d[-/. ]+[^\W\d]{3,9}[-/. ]+\d\d(?! ?m)\d*\b|[^\W\d]{3} \d\d?,? \d{4}")
 _SERIAL = re.compile(r"[3-6]\d{4}([.,]\d+)?")
 _DERIVED = re.compile(r"%|\b(percent\w*|pourcent\w*|pct|share|cumulative|mean|average|avg|moyen(ne)?)\b")
+_UNSURE = ("repair", "restoration", "breakdown", "defaillance", "arret", "demarrage")
 _WHEN = "date time datetime timestamp heure horodatage et and at on"
+
+
+def _having(part: str, cells: Sequence[str]) -> int:
+    """How many of the cells are dates or times with that part."""
+    shapes = Counter(unaccented(cell).translate(ZEROS) for cell in cells)
+    return sum(count for shape, count in shapes.items() if (form := date_form(shape)) and part in form.spans)
 
 
 def are_clocks(cells: Sequence[str]) -> bool:
     """Whether the cells are times of day, with no date."""
-    timed = sum(_CLOCK.fullmatch(cell) is not None for cell in cells)
-    return 2 * timed > len(cells) and not any(map(_DATE.search, cells))
+    return 2 * _having("hour", cells) > len(cells) and not _having("year", cells)
 
 
 def _dated(heading: str, cells: Sequence[str]) -> bool:
-    if FAILED.is_padded(heading) or RESTORED.is_padded(heading):
-        return not cells or any(_DATE.search(cell) or _SERIAL.fullmatch(cell) for cell in cells)
+    """A sure name is trusted, so that a bad date is reported as one."""
+    if FAILED.is_padded(heading) or RESTORED.is_padded(heading) or fold(heading) in _UNSURE:
+        return 2 * (_having("year", cells) + sum(bool(_SERIAL.fullmatch(cell)) for cell in cells)) >= len(cells)
     return not are_clocks(cells)
 
 
@@ -30,8 +38,7 @@ def _timed(heading: str, cells: Sequence[str]) -> bool:
 
 def _summed(heading: str, cells: Sequence[str]) -> bool:
     """`Downtime (%)` and `Downtime (mean)` cannot be added up, nor can a `Down time` that holds dates."""
-    dated = sum(bool(_DATE.search(cell)) and not re.search(r"\d\.\d{3}\.", cell) for cell in cells)
-    return not _DERIVED.search(unaccented(heading)) and 2 * dated <= len(cells)
+    return not _DERIVED.search(unaccented(heading)) and 2 * _having("year", cells) <= len(cells)
 
 
 UNIT = Field(
@@ -50,7 +57,7 @@ FAILED = Field(
     "breakdown start, failure start, malfunction start, outage start, downtime start, stop start, stopped, stopped at, "
     "down, down at, down date, date down, start, start date, started, start date time, date de début, "
     "début, from, date, date time, timestamp, failure time, time of failure, start time, heure de début, "
-    "failure, panne, breakdown, défaillance, arrêt, reported, opened",
+    "failure, panne, breakdown, défaillance, arrêt",
     padding=_WHEN,
     suits=_dated,
 )
@@ -63,8 +70,7 @@ RESTORED = Field(
     "date de réparation, restart, restarted, restart date, breakdown end, failure end, malfunction end, outage end, "
     "downtime end, stop end, up, up at, up date, date up, fixed, resolved, end, end date, ended, end date time, "
     "finish, date de fin, fin, to, restore time, restored time, restart time, end time, heure de fin, "
-    "restoration, restore, repair end, fin de réparation, retour en service, remise en route, démarrage, repair, "
-    "completed, closed",
+    "restoration, restore, repair end, fin de réparation, retour en service, remise en route, démarrage, repair",
     padding=_WHEN,
     suits=_dated,
 )

@@ -101,6 +101,10 @@ def _one_survives(column: Column, of_survivors: bool) -> bool | None:
     return None
 
 
+def _of_survivors(column: Column) -> bool:
+    return bool(_OF_SURVIVORS.search(fold(column.heading))) and "date" not in words(column.heading)
+
+
 def _shown(cells: set[str]) -> str:
     return listing(sorted(cells - {""}), 4)
 
@@ -117,7 +121,7 @@ def _unnamed(table: Table, failure: str | None) -> Column | None:
     for column, own in keys.items():
         two_valued = own <= _YES | _NO and own & _NO
         half_worded = any(len(key) > 2 or own & _FAILED for key in own & _SURVIVED)
-        named = _TWO_WAYS.rank(column.heading) is not None or (own and _OF_SURVIVORS.search(fold(column.heading)))
+        named = _TWO_WAYS.rank(column.heading) is not None or (0 < len(own) < 4 and _of_survivors(column))
         if failure is None and (two_valued or half_worded or named):
             name = column.heading if column.heading.isidentifier() else f"'{column.heading}'"
             raise table.origin.error(

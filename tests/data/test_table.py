@@ -145,3 +145,11 @@ def test_a_demand_keeps_the_decimals_typed(write):
         read_demand(write("hour,mw\n1,2\n", "d.csv"))
     with pytest.raises(DataError, match=r"d.csv:3.*below zero"):
         read_demand(write("load\n1\n-2\n", "d.csv"))
+
+
+def test_plain_text_is_split_as_quoted_text_is(write, monkeypatch):
+    monkeypatch.setattr("bnmaint.data.sheets._BLOCK", 20)
+    rows = "".join(f"p{i}; {i};x\n" + {3: "\n;;\n", 9: "q;1\n", 14: ";2;y\n"}.get(i, "") for i in range(20))
+    plain, quoted = (read_table(write(f"Title\n\n{name};b;c\n{rows}z;0;x", "t.csv")) for name in ("a", '"a"'))
+    assert [column.cells for column in plain.columns] == [column.cells for column in quoted.columns]
+    assert plain.lines.tolist() == quoted.lines.tolist() == [4, 5, 6, 7, *range(10, 29)]

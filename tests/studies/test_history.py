@@ -102,7 +102,7 @@ def test_stops_of_one_day_with_no_time_follow_each_other(history):
     [
         *(
             f"cause,failures,downtime\na,10,20\nb,6,32\n{label},16,52\n"
-            for label in ("All causes", "Total annuel", "Σ")
+            for label in ("All causes", "Cumul annuel", "Σ")
         ),
         "cause,failures,downtime\nToutes causes,16,52\na,10,20\nb,6,32\nc,-,-\n",
         "cause,failures,downtime\na,10,20\nb,6,32\nTotal,16,52\nSource: CMMS,,\n",
@@ -111,6 +111,7 @@ def test_stops_of_one_day_with_no_time_follow_each_other(history):
         "cause,% failures,number of failures,% downtime,total downtime\na,62,10,38,20\nb,38,6,62,32\n",
         "cause,failures,downtime (mm:ss)\na,10,1200:00\nb,6,1920:00\n",
         "unit,failures,downtime,gravité\n101,10,20,moyenne\n102,6,32,haute\n",
+        "cause,failures,downtime,repair\na,10,1 day 12:00,new seal\nb,6,16 h,none\n",
         "unit,failures,downtime\nD,10,20\nS,6,32\n",
     ],
 )
@@ -186,7 +187,7 @@ def test_a_list_of_stops_without_dates_is_a_summary(history):
         ("unit,failed,restored\nP1,2024-06-20,\nP1,2024-06-22,2024-06-23\n", {}, "log.csv:2.*stopped again"),
         ("unit,failed,restored\nP1,2024-06-20,2024-06-21\n,2024-06-22,2024-06-23\n", {}, "log.csv:3.*no unit"),
         ("unit,failed,restored\nP1,,2024-06-21\nP1,2024-06-22,2024-06-23\n", {}, "log.csv:2.*no day"),
-        ("unit,failed,signed off\nP1,2024-06-20,2024-06-21\n", {}, "--restored"),
+        ("unit,failed,closed on\nP1,2024-06-20,2024-06-21\n", {}, "--restored"),
         ("cause,failures,downtime\na,-1,3\n", {}, "log.csv:2.*negative"),
         ("cause,failures,downtime\na,0,3\n", {"running_time": 9, "output": "m.yaml"}, "downtime from failures"),
         ("a,b\nx,1\n", {}, "neither a log"),

@@ -155,3 +155,9 @@ def test_the_command(cli, write, tmp_path):
     assert (done.err, "Beta(2.5, 5.5)" in done.out) == ("", True)
     assert "restoration: [0.8, 0.6]" in (tmp_path / "m.yaml").read_text()
     assert "2 of 7" in (tmp_path / "p.svg").read_text()
+
+
+def test_a_last_order_that_restores_totally_is_no_total(write):
+    text = "order,effectiveness,maintenance_type,count\n1,partial,corrective,4\n2,total,corrective,1\n3,total,,5\n"
+    with pytest.warns(bnmaint.ModelWarning, match="each row counts as one"):
+        assert bnmaint.learn(write(text, "orders.csv")).reading.rows == 3
