@@ -1,6 +1,6 @@
 """How often the intervals hold the truth, and how often the tests reject it, on simulated data.
 
-python -m tests.benchmarks.fits [--samples 120]
+python -m tests.benchmarks.fits [--samples 200]
 """
 
 import argparse
@@ -23,7 +23,7 @@ def show(label, shares, samples, nominal=0.95, wider=False):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=120)
+    parser.add_argument("--samples", type=int, default=200)
     samples, verdicts = parser.parse_args().samples, []
     print(f"Share of 95% intervals that hold the truth, in {samples} samples each")
     designs = [("weibull", 8, "complete"), ("weibull", 60, "few"), ("weibull", 40, "truncated")]
