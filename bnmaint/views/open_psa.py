@@ -70,16 +70,23 @@ def _require_fault_tree(model: Model) -> None:
 def _plain_gates(model: Model) -> dict[str, Gate]:
     """With no network, no member listed twice, and no `xor` of more than two."""
     gates: dict[str, Gate] = {}
+    same: dict[str, str] = {}  # for each gate, the first name that has its meaning
+    first: dict[tuple[object, ...], str] = {}
 
     def add(gate: Gate, members: Sequence[str], name: str = "") -> str:
         name = name or f"{gate.name}{HELPER_MARK}x{len(gates)}"
         gates[name] = replace(gate, name=name, members=tuple(members))
+        meant = sorted(same.get(each, each) for each in members)
+        is_alias = gate.kind != "not" and len(meant if gate.kind == "xor" else set(meant)) == 1
+        same[name] = meant[0] if is_alias else first.setdefault((gate.kind, gate.least, *meant), name)
         return name
 
     for written in model.gates.values():
         # SCRAM miscounts a vote in which one event has two voices, even under two names.
-        is_weighted = written.kind == "at_least" and len(set(written.members)) < len(written.members)
-        for gate in unfold(written).values() if is_weighted or written.kind == "network" else (written,):
+        voices = tuple(same.get(each, each) for each in written.members)
+        is_weighted = written.kind == "at_least" and len(set(voices)) < len(voices)
+        whole = replace(written, members=voices) if is_weighted else written
+        for gate in unfold(whole).values() if is_weighted or whole.kind == "network" else (whole,):
             members: dict[str, None] = {}
             for member in gate.members:
                 counts_again = member in members and gate.kind == "xor"

@@ -42,7 +42,14 @@ def random_model(seed):
     return {"components": components, "system": blocks.pop("system"), "blocks": blocks}
 
 
-MODELS = [AWKWARD, *map(random_model, range(16))]
+TWO_VOICES = {
+    "components": {"A": {"unavailability": 0.1}, "B": {"unavailability": 0.2}, "C": {"unavailability": 0.3}},
+    "blocks": {"alias": {"series": ["A"]}, "one": {"series": ["A", "B"]}, "twin": {"series": ["B", "alias"]}},
+}
+VOTES = [
+    {**TWO_VOICES, "system": {"at_least": 2, "of": voters}} for voters in (["A", "alias", "C"], ["one", "twin", "C"])
+]
+MODELS = [AWKWARD, *VOTES, *map(random_model, range(16))]
 pytestmark = pytest.mark.filterwarnings("ignore::bnmaint.ModelWarning")
 
 

@@ -129,7 +129,8 @@ class _Reader:
 
     def _refuse_loose_text(self, text: str) -> None:
         """The format has text in labels alone, so a name or a number written as text would be lost."""
-        parser, tags = expat.ParserCreate(), []
+        parser = expat.ParserCreate()
+        tags: list[str] = []
 
         def check(words: str) -> None:
             if words.strip() and {"label", "attributes"}.isdisjoint(tags):

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from bnmaint.engines.network.cuts import DEMAND, Step, is_coherent, meeting_demand
 from bnmaint.model.model import Model
+from bnmaint.model.open_psa import Source
 from bnmaint.model.parts import HELPER_MARK, UNLIMITED, Gate
 
 _OWN = f"{HELPER_MARK}own"
@@ -62,6 +63,10 @@ class Events:
             notes.append(
                 "A common-cause group is an event under its own name; a member's name stands for its own share."
             )
+        if isinstance(self.model.source, Source) and any(
+            path.startswith("common_cause.") for path in self.model.numbers.paths
+        ):
+            notes.append("In a common-cause group, [A] is A failing alone, and [A B] is one cause failing both.")
         if self.steps:
             notes.append(
                 f"A name alone means {state}; with a bound, it means a capacity or a demand within that bound."
