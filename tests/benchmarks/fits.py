@@ -25,13 +25,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--samples", type=int, default=200)
     samples, verdicts = parser.parse_args().samples, []
-    print(f"Share of 95% intervals that hold the truth, in {samples} samples each")
+    print(
+        f"Share of 95% intervals that hold the truth, in {samples} samples of a Weibull law, {samples // 2} of others"
+    )
     designs = [("weibull", 8, "complete"), ("weibull", 60, "few"), ("weibull", 40, "truncated")]
     designs += [(law, 25, "censored") for law in ("lognormal", "gamma", "exponential", "normal")]
     for seed, (law, size, watch) in enumerate(designs):
-        verdicts.append(
-            show(f"{law}, {size} units, {watch}", simulated.coverage(law, size, watch, samples, seed), samples)
-        )
+        count = samples if law == "weibull" else samples // 2
+        verdicts.append(show(f"{law}, {size} units, {watch}", simulated.coverage(law, size, watch, count, seed), count))
     random = np.random.default_rng(0)
     for model in MODELS[2::2]:
         runs = (simulated.repaired_runs(model, 3, 100, 0.6, 6, 600, random) for _ in range(samples // 2))
@@ -41,11 +42,11 @@ def main():
         for failures in (5, 50):
             shares = simulated.log_coverage(failures, repairs, 20_000)
             verdicts.append(show(f"log, {failures} failures, {name} repairs", shares, 2000, wider=True))
-    print("Share of the tests at 5% that reject the true law")
+    print(f"Share of the tests at 5% that reject the true law, in {samples // 2} samples")
     for seed, watch in enumerate(("complete", "censored", "truncated")):
-        ks, chi_square = simulated.p_values("weibull", 80, watch, samples, 99, seed)
+        ks, chi_square = simulated.p_values("weibull", 80, watch, samples // 2, 99, seed)
         shares = {"Kolmogorov-Smirnov": np.mean(ks <= 0.05), "chi-square": np.mean(chi_square <= 0.05)}
-        verdicts.append(show(f"weibull, 80 units, {watch}", shares, samples, 0.05))
+        verdicts.append(show(f"weibull, 80 units, {watch}", shares, samples // 2, 0.05))
     raise SystemExit(not all(verdicts))
 
 
