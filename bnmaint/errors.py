@@ -69,4 +69,4 @@ def suggest(word: str, known: Iterable[str]) -> str:
     guess = f"; did you mean '{folded[near[0]]}'?" if near else "."
     if not names or (near and len(names) > 6):
         return guess
-    return f"{guess} The choices are: {listing(names, 20)}."
+    return f"{guess} The choices are: {listing(names, 20)}{'.' * (len(names) <= 20)}"

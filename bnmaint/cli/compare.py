@@ -9,7 +9,7 @@ def compare(
     settings: o.Settings = None,
     at: o.At = None,
     top_gate: o.TopGate = None,
-    engine: o.Engine = "compiled",
+    engine: o.Engine = None,
     tolerance: o.Tolerance = None,
     seed: o.Seed = 0,
     workers: o.Workers = None,

@@ -22,7 +22,10 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Plot = Annotated[Path | None, typer.Option("--plot", metavar="FILE", help="Save the picture as PNG, SVG or PDF.")]
 Seed = Annotated[int, typer.Option("--seed", min=0, help="The same seed gives the same result.")]
 Workers = Annotated[int | None, typer.Option("--workers", min=1, help="Cores to use; all of them by default.")]
-Engine = Annotated[str, typer.Option("--engine", metavar="NAME", help="compiled, pgmpy, umgf, markov or simulation.")]
+Engine = Annotated[
+    str | None,
+    typer.Option("--engine", metavar="NAME", help="compiled (the usual), pgmpy, umgf, markov or simulation."),
+]
 Tolerance = Annotated[
     float | None, typer.Option("--tolerance", metavar="H", help="Simulate until the 95% interval's half-width is H.")
 ]

@@ -69,7 +69,7 @@ def compare(
     scenario: str | None = None,
     set: Changes = None,
     at: Time = None,
-    engine: str = "compiled",
+    engine: str | None = None,
     tolerance: float | None = None,
     seed: int = 0,
     workers: int | None = None,
@@ -99,9 +99,9 @@ def compare(
     if progress:
         progress(1, "")
     outcomes = {name: _outcome(each, found[BASE], ready, name) for name, each in found.items()}
-    exact = (each for each in found.values() if each.method != "simulated")
-    notes = tuple({note: None for each in exact for note in each.notes})
-    return Comparison(ready, found[BASE].engine, outcomes, skipped, notes)
+    # The simulation's notes differ by scenario, in their counts of events; its intervals are in the table.
+    notes = tuple({note: None for each in found.values() if each.method != "simulated" for note in each.notes})
+    return Comparison(ready, " and ".join({each.engine: None for each in found.values()}), outcomes, skipped, notes)
 
 
 def _outcome(found: Evaluation, base: Evaluation, model: Model, name: str) -> Outcome:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from importlib import import_module
@@ -9,10 +10,10 @@ from types import ModuleType
 from typing import Any
 
 from bnmaint.engines.interface import Answer, Method, Posteriors
-from bnmaint.errors import ModelError, suggest
+from bnmaint.errors import ModelError, Unsupported, suggest
 from bnmaint.model.model import Model
 from bnmaint.model.readiness import require_ready
-from bnmaint.model.shapes import Solved
+from bnmaint.model.shapes import Aging, Solved
 from bnmaint.studies import joining
 
 ENGINES = ("compiled", "pgmpy", "umgf", "markov", "simulation")
@@ -44,6 +45,34 @@ def solve(model: Model, engine: str = "compiled", **options: Any) -> Answer:
     joined, _ = joining.join(model)
     answer = joining.with_members(_module(engine).evaluate(joined), model, joined)
     return replace(answer, method=_method(answer.method, joined))
+
+
+def solve_by_default(model: Model, **options: Any) -> tuple[str, Answer]:
+    """The compiled engine's answer; or the simulation's, which says why, for life laws that no formula follows."""
+    try:
+        return "compiled", solve(model)
+    except Unsupported as refusal:
+        if not _has_laws_to_simulate(model):
+            raise
+        reason = re.split(r"[;:] (?:use|try|run) ", refusal.problems[0].message)[0]
+    answer = solve(model, "simulation", **options)
+    return "simulation", replace(answer, notes=(f"It is simulated, since {reason}.", *answer.notes))
+
+
+def _has_laws_to_simulate(model: Model) -> bool:
+    within = set(joining.dependent_members(model))
+    for component in model.components.values():
+        process = component.shape.process
+        if isinstance(process, Aging):
+            from bnmaint.model.policies import why_simulated
+
+            if (
+                component.name in within
+                or model.mission_time is not None
+                or why_simulated(process, model.env(component))
+            ):
+                return True
+    return False
 
 
 def infer(

@@ -8,10 +8,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from bnmaint.engines.interface import Method, Progress, UpDown
-from bnmaint.errors import ModelError
 from bnmaint.model.model import Model
 from bnmaint.studies.costs import CostSplit, cost_split
-from bnmaint.studies.engines import engine_named, solve
+from bnmaint.studies.engines import engine_named, solve, solve_by_default
 from bnmaint.studies.preparing import Changes, ModelLike, Time, prepare
 from bnmaint.studies.result import Result
 
@@ -94,7 +93,7 @@ def evaluate(
     scenario: str | None = None,
     set: Changes = None,
     at: Time = None,
-    engine: str = "compiled",
+    engine: str | None = None,
     tolerance: float | None = None,
     seed: int = 0,
     workers: int | None = None,
@@ -104,14 +103,16 @@ def evaluate(
 ) -> Evaluation:
     """The system's availability, with the frequency, costs and capacities that the model has.
 
-    `engine` is compiled, pgmpy, umgf, markov or simulation. A simulation stops when the half-width of its 95% interval
-    is within `tolerance`. With `explain`, the result also holds the derivation, step by step.
+    `engine` is compiled, pgmpy, umgf, markov or simulation. By default it is the compiled one, unless life laws need
+    the simulation, which the result then says. A simulation stops when the half-width of its 95% interval is within
+    `tolerance`. With `explain`, the result also holds the derivation, step by step.
     """
-    engine = engine_named(engine)
-    if engine != "simulation" and (tolerance is not None or cluster is not None):
-        raise ModelError(f"--{'cluster' if cluster else 'tolerance'} is for a simulation; add --engine simulation")
+    engine = None if engine is None else engine_named(engine)
     ready = prepare(model, scenario, set, at)
-    answer = solve(ready, engine, tolerance=tolerance, seed=seed, workers=workers, cluster=cluster, progress=progress)
+    options = {"tolerance": tolerance, "seed": seed, "workers": workers, "cluster": cluster, "progress": progress}
+    engine, answer = (engine, solve(ready, engine, **options)) if engine else solve_by_default(ready, **options)
+    idle = engine != "simulation" and (tolerance is not None or cluster is not None)
+    unused = ("Nothing was simulated, so --tolerance and --cluster had no effect.",) * idle
     steps: tuple[Step, ...] = ()
     if explain:
         from bnmaint.studies.explaining import derivation
@@ -131,6 +132,6 @@ def evaluate(
         answer.mean_capacity,
         answer.mean_shortfall,
         answer.capacity_distribution,
-        answer.notes,
+        answer.notes + unused,
         steps,
     )

@@ -55,13 +55,13 @@ def _questions(model: Model, drawn: dict[str, Any]) -> dict[str, Callable[[], Re
 
     def headline() -> Evaluation:
         try:
-            return evaluate(model)
+            return evaluate(model, **drawn)
         except Unsupported:  # the result says which engine gave it
             return evaluate(model, engine="simulation", **drawn)
 
     def scenarios() -> Result:
         with suppress(Unsupported):
-            exact = bnmaint.compare(model)
+            exact = bnmaint.compare(model, **drawn)
             if not exact.skipped:
                 return exact
         return bnmaint.compare(model, engine="simulation", **drawn)

@@ -25,6 +25,8 @@ def page(result: Comparison) -> Page:
         "Change": lambda each: each is not result.scenarios[BASE] and formats.change(each.change),
         "Cost rate": lambda each: each.cost_rate is not None and money(each.cost_rate, model),
     }
+    mixed = len({each.method for each in result.scenarios.values()}) > 1
+    cells["Method"] = lambda each: mixed and each.method
     columns = {heading: [cell(each) for each in result.scenarios.values()] for heading, cell in cells.items()}
     filled = {heading: column for heading, column in columns.items() if any(column)}
     rows = [
@@ -32,7 +34,8 @@ def page(result: Comparison) -> Page:
     ]
     rows += [[name, "skipped", *[formats.NOTHING] * (len(filled) - 1)] for name in result.skipped]
     skipped = [f"{name} is skipped: {reason}" for name, reason in result.skipped.items()]
-    notes = (formats.method_note(result.method, result.engine), *skipped, *result.notes)
+    method = f"By the {result.engine} {'engines' if ' ' in result.engine else 'engine'}."
+    notes = (method if mixed else formats.method_note(result.method, result.engine), *skipped, *result.notes)
     return Page(f"Scenarios: {model.title}", [Table(["Scenario", *filled], rows)], conclusion(result), notes)
 
 

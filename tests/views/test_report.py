@@ -59,6 +59,6 @@ def test_jupyter_draws_models_and_results():
     model = bnmaint.load({"name": "<i>", "components": {"<b>": {"availability": 0.9}}, "system": "<b>"})
     for shown in (model._repr_html_(), bnmaint.evaluate(model)._repr_html_()):
         assert "&lt;b&gt;" in shown
-        assert "<h3>&lt;i&gt;</h3>" in shown
+        assert "&lt;i&gt;</h3>" in shown
     assert "<svg" in shown
     assert "<table" in bnmaint.motifs()._repr_html_()

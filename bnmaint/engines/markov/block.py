@@ -19,6 +19,7 @@ from bnmaint.model.model import Model
 from bnmaint.model.parts import Gate, Instance
 
 MOST_MEMBERS = 200
+MOST_AXES = 30  # numpy broadcasts no more
 MOST_JOINT_STATES = 1 << 14
 _MOST_CHOICES = 1 << 21  # joint states times the choices of running members
 
@@ -139,6 +140,9 @@ class Block:
         """`ups` counts, for each gate and unit and each sight, how many are up."""
         scale = Scale((each for unit in self.units for each in unit.first.capacities), len(self.names))
         sizes, sights = self.sizes + self.choices, math.prod(self.sizes)
+        if len(sizes) > MOST_AXES:
+            reason = f"the block holds over the limit of {MOST_AXES} kinds of unit and standby blocks"
+            raise Unsupported(self.model.problem(f"{reason}; use --engine simulation", self.gate))
         levels, tallies, ups = {}, defaultdict(list), {}
         for axis, unit in enumerate(self.units):
             own, name = scale.levels(unit.first.capacities), unit.first.name

@@ -25,7 +25,7 @@ def _share(value: float | None) -> str:
 
 def _breakable(text: str) -> Markup | str:
     """A long path may go on in the next line after a dot."""
-    return Markup(".<wbr>").join(re.split(r"\.(?=[^\W\d])", text)) if len(text) > 24 else text
+    return Markup(".<wbr>").join(re.split(r"\.(?=[^\W\d])", text)) if len(text) > 24 and " " not in text else text
 
 
 @cache

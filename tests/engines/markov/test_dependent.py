@@ -145,3 +145,11 @@ def test_what_no_chain_can_hold_is_refused_by_name():
     many = {f"M{i}": {"mttf": 100 + i, "mttr": 5} for i in range(12)}
     with pytest.raises(Unsupported, match=r"more than 150,000 states.*simulation"):
         evaluate({"parallel": list(many), "repair_crews": 1}, many)
+
+
+def test_standby_blocks_nested_past_the_limit_are_refused():
+    block = "c"
+    for _ in range(200):
+        block = {"standby": [block]}
+    with pytest.raises(bnmaint.ModelError, match="limit"):
+        bnmaint.evaluate({"components": {"c": {"mttf": 999, "mttr": 1}}, "system": block})

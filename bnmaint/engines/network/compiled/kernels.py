@@ -6,6 +6,7 @@ the result, its adjoint, and gives the adjoints of the operands.
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -51,16 +52,16 @@ PLAIN = Ring(np.multiply, np.add, 0.0)
 LOGARITHMS = Ring(np.add, np.logaddexp, -np.inf)
 
 
-class Kernel:
+class Kernel(ABC):
     states: int  # of the result
     work: int  # multiplications for one cell
     scratch = 0  # numbers held for one cell, besides the operands and the result
 
-    def forward(self, ring: Ring, *operands: np.ndarray) -> np.ndarray:
-        raise NotImplementedError
+    @abstractmethod
+    def forward(self, ring: Ring, *operands: np.ndarray) -> np.ndarray: ...
 
-    def backward(self, ring: Ring, adjoint: np.ndarray, *operands: np.ndarray) -> Sequence[np.ndarray]:
-        raise NotImplementedError
+    @abstractmethod
+    def backward(self, ring: Ring, adjoint: np.ndarray, *operands: np.ndarray) -> Sequence[np.ndarray]: ...
 
     def slopes(self, adjoint: np.ndarray, *operands: np.ndarray) -> Sequence[np.ndarray]:
         """As `backward`, where nothing is observed and only the differences between states matter."""
@@ -73,6 +74,9 @@ class Constant(Kernel):
 
     def forward(self, ring: Ring, *operands: np.ndarray) -> np.ndarray:
         return ring.lift(self._law)
+
+    def backward(self, ring: Ring, adjoint: np.ndarray, *operands: np.ndarray) -> Sequence[np.ndarray]:
+        return ()
 
 
 class Merge(Kernel):
