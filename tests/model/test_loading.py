@@ -35,6 +35,7 @@ MAINTAINED = "components:\n  pump:\n    motif: maintained\n    availability: {to
         GOOD.replace("series", "\u200bseries"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*not UTF-8")
 def test_a_file_as_saved(write, saved):
     answer = bnmaint.evaluate(write(saved))
     assert (answer.availability, list(answer.components)) == (pytest.approx(0.72), ["brûleur", "NO"])

@@ -141,7 +141,6 @@ def test_an_aging_component_at_a_mission_time():
     answer = bnmaint.evaluate({"components": {"S": shaft}, "system": "S"}, at=120)
     assert answer.unavailability == pytest.approx(chain.probability(lambda state: state == 2, 120), rel=1e-5)
     assert answer.method == "numerical"
+    blocked = {"components": {"S": {**shaft, "policy": {"kind": "block", "interval": 30}}}, "system": "S"}
     with pytest.raises(bnmaint.ModelError, match="simulation"):
-        bnmaint.evaluate(
-            {"components": {"S": {**shaft, "policy": {"kind": "block", "interval": 30}}}, "system": "S"}, at=120
-        )
+        bnmaint.evaluate(blocked, at=120, engine="compiled")

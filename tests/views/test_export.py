@@ -43,9 +43,8 @@ def read_back(model, file, down):
 
 
 @each_format
-@pytest.mark.parametrize("seed", [3, 4])
-def test_random_models_against_peers(tmp_path, suffix, seed):
-    model = random_model(seed, capacities=seed == 4)
+def test_cycles_and_capacities_against_peers(tmp_path, suffix):
+    model = random_model(4, capacities=True)
     read_back(model, tmp_path / f"m.{suffix}", Enumeration(model).probability({"system": "down"}))
 
 

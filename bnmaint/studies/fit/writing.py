@@ -96,7 +96,7 @@ def repair_draft(lives: Lifetimes, repairs: Mapping[str, RepairFit]) -> Draft:
     found = repairs["virtual_age"]
     head, factor, remarks = _frame(lives, "a Weibull life, and the share of its age that a repair removes")
     remarks.append("The three estimates go together, and are drawn one by one, which overstates the uncertainty.")
-    remarks.append("Repairs that are not perfect need the simulation engine: evaluate it with --engine simulation.")
+    remarks.append("Repairs that are not perfect have no closed form, so this model is simulated.")
     mean, variance = found.restoration_moments
     weight = max(mean * (1 - mean) / max(variance, 1e-12) - 1, 1)
     life = {"shape": found.shape, "scale": found.scale * factor}
