@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -54,22 +55,28 @@ class Diagnosis(Result):
     notes: tuple[str, ...] = ()
 
     @cached_property
-    def _refs(self) -> Mapping[str, NodeRef]:
-        return {name: self.model.node(name) for name in self.posteriors} if self.named else _all_nodes(self.model)
+    def _most_moved(self) -> list[str]:
+        """Nodes that moved alike, but for rounding, stay in the model's order."""
+        priors, sizes = self.priors, {}
+        for name, posterior in self.posteriors.items():
+            sizes[name] = round(max(map(abs, map(operator.sub, posterior.values(), priors[name].values()))), 13)
+        return sorted(sizes, key=sizes.__getitem__, reverse=True)
 
-    def moves(self, causes: bool) -> list[Move]:
+    def moves(self, causes: bool, most: int | None = None) -> list[Move]:
         """Of the causes, or else of components and blocks: the nodes that moved most first, each with its states.
 
         Of two states only one is given: the bad one, or else the one that rose.
         """
-        by_node = []
-        for name, posterior in self.posteriors.items():
-            ref = self._refs[name]
+        refs = _all_nodes(self.model) if most is None and not self.named else {}
+        found: list[Move] = []
+        for name in self._most_moved:
+            ref = refs.get(name) or self.model.node(name)
             if _is_cause(self.model, ref) == causes and (self.named or not self._is_dull(ref)):
-                moves = [Move(name, state, self.priors[name][state], share) for state, share in posterior.items()]
-                by_node.append(_telling(ref, moves))
-        by_node.sort(key=lambda moves: -float(f"{max(abs(move.change) for move in moves):.9e}"))
-        return [move for moves in by_node for move in moves]
+                prior = self.priors[name]
+                found += _telling(ref, [Move(name, key, prior[key], now) for key, now in self.posteriors[name].items()])
+                if most is not None and len(found) >= most:
+                    break
+        return found[:most]
 
     def _is_dull(self, ref: NodeRef) -> bool:
         if ref.name in self.given or ref.name in self.do:

@@ -5,6 +5,7 @@ missed. Work within this process is timed by CPU time, and whole commands by the
 few runs.
 """
 
+import compileall
 import json
 import os
 import subprocess
@@ -171,6 +172,7 @@ def command(*arguments, repeats=3):
 
 
 def whole_commands():
+    compileall.compile_dir(Path(bnmaint.__file__).parent, quiet=1)  # as pip has done for the peer
     importing, *_ = command("-c", "import pgmpy.inference")
     heater, _, text = command("-m", "bnmaint", "evaluate", "water_heater", repeats=7)
     assert f"{WATER_HEATER:.6f}" in text, text

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import logging
 import webbrowser
 from collections.abc import Callable
@@ -30,6 +31,7 @@ def explore(
     watched = Watched(model, scenario, set or {}, at, top_gate)
     server = listen(watched, port)
     url = f"http://{HOST}:{server.effective_port}/"
+    gc.freeze()  # or each full collection walks all the libraries, and a click takes twice as long
     announce(url)
     if browser:
         webbrowser.open(url)

@@ -87,7 +87,7 @@ def _answered(watched: Watched, state: State, outcome: Outcome, stale: bool) -> 
     figures = _figures(outcome, base)
     if found.given:
         figures.append(Figure("Chance of what is seen", formats.probability(found.evidence_probability)))
-    moves = (found.moves(causes=True) or found.moves(causes=False)) if found.given or found.do else []
+    moves = (found.moves(True, MOST_MOVES) or found.moves(False, MOST_MOVES)) if found.given or found.do else []
     pins = [
         (_words(pin), pinned and _figures(pinned, None), pinned and not stale and _figures(outcome, pinned))
         for pin in state.pins
@@ -101,7 +101,7 @@ def _answered(watched: Watched, state: State, outcome: Outcome, stale: bool) -> 
         "system": parts.system(cards_of(model, SYSTEM, found.posteriors, found.priors).cards[0], live),
         "blocks": parts.blocks(BlockDiagram(model), found.posteriors, live, list(model.causes)[:MOST_CAUSES]),
         "network": parts.network(cards_of(model, opened, found.posteriors, found.priors, _BUTTON_WIDTH), live),
-        "moves": parts.moves([move for move in moves[:MOST_MOVES] if abs(move.change) > 1e-12 * move.prior]),
+        "moves": parts.moves([move for move in moves if abs(move.change) > 1e-12 * move.prior]),
         "pins": parts.pins(pins),
         "levers": parts.levers(*_levers(what_if, model, state, opened), model.time_unit),
     }

@@ -6,6 +6,7 @@ let edition = null;
 let busy = false;
 let stale = false;
 let sliding = false;
+let room = 0;
 
 const state = () => new URLSearchParams(location.search);
 const isSupposed = (key) => key === "scenario" || key.includes(".");
@@ -38,17 +39,31 @@ function toggle(kind, other, node, value) {
   });
 }
 
-const identity = (control) => `${control.id} ${JSON.stringify({ ...control.dataset })}`;
+// Only what differs is touched. That is quicker than drawing afresh, and keeps focus, scrolling and a slider's drag.
+function patch(old, fresh) {
+  const wanted = [...fresh.childNodes];
+  while (old.childNodes.length > wanted.length) old.lastChild.remove();
+  wanted.forEach((node, i) => {
+    const had = old.childNodes[i];
+    if (!had) old.append(node);
+    else if (had.nodeName !== node.nodeName || had.nodeName === "SELECT") had.replaceWith(node);
+    else if (node.nodeType === Node.TEXT_NODE) had.data === node.data || (had.data = node.data);
+    else if (!had.isEqualNode(node)) {
+      for (const { name } of [...had.attributes]) if (!node.hasAttribute(name)) had.removeAttribute(name);
+      for (const { name, value } of node.attributes) if (had.getAttribute(name) !== value) had.setAttribute(name, value);
+      if (had.nodeName === "INPUT") had.value = node.getAttribute("value");
+      patch(had, node);
+    }
+  });
+}
 
-// Keyboard focus and scrolling outlive the redrawing.
 function redraw(region, html) {
-  const focused = region.contains(document.activeElement) && identity(document.activeElement);
-  const scrolled = [...region.querySelectorAll("[data-keep]")].map((each) => [each.scrollLeft, each.scrollTop]);
-  region.innerHTML = html;
-  region.querySelectorAll("[data-keep]").forEach((each, i) => each.scrollTo(...(scrolled[i] ?? [0, 0])));
-  if (focused) {
-    const controls = [...region.querySelectorAll("button, input, select")];
-    (controls.find((each) => identity(each) === focused) ?? controls[0] ?? element("pin")).focus({ preventScroll: true });
+  const focused = region.contains(document.activeElement);
+  const template = document.createElement("template");
+  template.innerHTML = html;
+  patch(region, template.content);
+  if (focused && !region.contains(document.activeElement)) {
+    (region.querySelector("button, input, select") ?? element("pin")).focus({ preventScroll: true });
   }
 }
 
@@ -65,11 +80,11 @@ function show(view) {
   fitNetwork();
 }
 
+// A network a little wider than the page is shrunk to fit; a much wider one scrolls.
 function fitNetwork() {
-  const frame = document.querySelector("#network .fitted");
-  if (!frame) return;
-  const fit = innerWidth <= 700 ? 1 : (frame.clientWidth - 8) / frame.style.getPropertyValue("--width");
-  frame.firstElementChild.style.zoom = Math.min(1, Math.max(fit, 0.75));
+  const width = element("network").querySelector(".fitted")?.style.getPropertyValue("--width");
+  const fit = innerWidth <= 700 || !width ? 1 : (room - 8) / width;
+  element("network").style.setProperty("--fit", Math.min(1, Math.max(fit, 0.75)));
 }
 
 async function ask(path) {
@@ -146,7 +161,9 @@ document.addEventListener("change", ({ target }) => {
   } else if ("set" in target.dataset) {
     const key = `set.${target.dataset.set}`;
     drawn.delete("levers");
-    change((next) => (target.value.trim() ? next.set(key, target.value.trim()) : next.delete(key)));
+    const typed = target.value.trim();
+    if (!typed) target.value = target.defaultValue;
+    change((next) => (typed ? next.set(key, typed) : next.delete(key)));
   }
 });
 
@@ -157,7 +174,10 @@ function arrive() {
 }
 
 addEventListener("popstate", arrive);
-addEventListener("resize", fitNetwork);
+new ResizeObserver(([{ contentRect }]) => {
+  room = contentRect.width;
+  requestAnimationFrame(fitNetwork);
+}).observe(element("chips"));
 if (document.body.dataset.scenario && !location.search) {
   history.replaceState(null, "", `?${new URLSearchParams({ scenario: document.body.dataset.scenario })}`);
 }
