@@ -20,13 +20,6 @@ _MOST_PANELS_EACH = 200
 _BATCH = 1024
 
 
-def running_cost_at(process: Aging, env: Env, age: Any) -> np.ndarray:
-    """The cost per time unit at that age. Like `age`, it has axes for the output's parents."""
-    formula = process.running_cost or ZERO
-    used = {name: over_parents(process, env[name]) for name in formula.names() if name != "age"}
-    return formula.evaluate({**used, "age": age}) + np.zeros(np.shape(age))
-
-
 def running_cost_until(process: Aging, env: Env, age: Any, discount_rate: float = 0.0) -> np.ndarray:
     """The cost of running from new to that age, or its present value."""
     formula = process.running_cost or ZERO

@@ -12,6 +12,7 @@ from bnmaint.model.choices import BASE
 from bnmaint.model.model import Model
 from bnmaint.studies.evaluate import Evaluation, evaluate
 from bnmaint.studies.preparing import Changes, ModelLike, Time, prepare
+from bnmaint.studies.query import Diagnosis
 from bnmaint.studies.result import Result
 
 
@@ -104,10 +105,14 @@ def compare(
     return Comparison(ready, " and ".join({each.engine: None for each in found.values()}), outcomes, skipped, notes)
 
 
-def _outcome(found: Evaluation, base: Evaluation, model: Model, name: str) -> Outcome:
-    # The difference of the smaller probabilities keeps more digits.
+def gain(found: Evaluation | Diagnosis, base: Evaluation | Diagnosis) -> float:
+    """Of availability. The difference of the smaller probabilities keeps more digits."""
     rarely_down = base.unavailability + found.unavailability < 1
-    change = base.unavailability - found.unavailability if rarely_down else found.availability - base.availability
+    return base.unavailability - found.unavailability if rarely_down else found.availability - base.availability
+
+
+def _outcome(found: Evaluation, base: Evaluation, model: Model, name: str) -> Outcome:
+    change = gain(found, base)
     description = model.scenarios[name].description if name in model.scenarios else ""
     figures = found.method, found.cost_rate, found.interval, found.model.mission_time
     return Outcome(found.availability, found.unavailability, change, *figures, description)

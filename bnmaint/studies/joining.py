@@ -32,12 +32,18 @@ def _needs_chain(shape: Shape, model: Model) -> bool:
     return isinstance(shape.process, Cycle | Aging) and model.mission_time is not None
 
 
-def dependent_members(model: Model) -> list[str]:
-    """The components within dependent blocks, in the model as written."""
+def within_dependent(model: Model) -> set[str]:
+    """The components and the inner blocks of dependent blocks, in the model as written."""
     within: set[str] = set()
     for name, gate in reversed(list(model.gates.items())):
         if gate.dependent or name in within:
             within.update(gate.members)
+    return within
+
+
+def dependent_members(model: Model) -> list[str]:
+    """The components among them, in the model's order."""
+    within = within_dependent(model)
     return [name for name in model.components if name in within] if within else []
 
 

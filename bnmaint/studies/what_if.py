@@ -14,6 +14,7 @@ from bnmaint.errors import ModelError
 from bnmaint.model.model import Model
 from bnmaint.model.ranges import Range
 from bnmaint.studies.assumptions import Assumption, typed_numbers
+from bnmaint.studies.compare import gain
 from bnmaint.studies.costs import fixed_cost, has_costs
 from bnmaint.studies.engines import infer
 from bnmaint.studies.joining import join
@@ -39,11 +40,7 @@ class Outcome:
         return self.diagnosis.method
 
     def gain_over(self, other: Outcome) -> float:
-        """Of availability. The difference of the smaller probabilities keeps more digits."""
-        own, theirs = self.diagnosis, other.diagnosis
-        if own.unavailability + theirs.unavailability < 1:
-            return theirs.unavailability - own.unavailability
-        return own.availability - theirs.availability
+        return gain(self.diagnosis, other.diagnosis)
 
     def extra_cost_over(self, other: Outcome) -> float | None:
         return None if self.cost_rate is None or other.cost_rate is None else self.cost_rate - other.cost_rate

@@ -21,6 +21,7 @@ from bnmaint.model.model import Model
 from bnmaint.model.parts import HELPER_MARK, SYSTEM, Gate
 from bnmaint.studies.engines import infer
 from bnmaint.studies.explaining.steps import MOST_TERMS, Line, Step, chain, figure, mean, spelled
+from bnmaint.studies.joining import within_dependent
 
 MOST_CASES = 16
 MOST_GATES = 20  # that are shown in one case
@@ -79,16 +80,8 @@ def _with_names(model: Model) -> Model:
     return replace(model, gates={gate.name: gate for gate in gates})
 
 
-def _inside_dependent(model: Model) -> set[str]:
-    inside: set[str] = set()
-    for name, gate in reversed(list(model.gates.items())):
-        if gate.dependent or name in inside:
-            inside.update(gate.members)
-    return inside
-
-
 def _fixed_nodes(model: Model) -> list[str]:
-    routes, inside = {SYSTEM: 1}, _inside_dependent(model)
+    routes, inside = {SYSTEM: 1}, within_dependent(model)
     for name, gate in reversed(list(model.gates.items())):
         for member in gate.members if not gate.dependent and name not in inside else ():
             routes[member] = min(routes.get(member, 0) + routes[name], 2)
@@ -111,7 +104,7 @@ class _Case:
         self.capacities: dict[str, Polynomial | None] = {}
 
     def lines(self) -> Iterator[Line]:
-        inside = _inside_dependent(self.model)
+        inside = within_dependent(self.model)
         measured = self.model.demand is not None and self.model.has_capacities
         for name, gate in self.model.gates.items():
             if name in inside or not all(each in self.beliefs for each in (name, *gate.members)):
